@@ -1,0 +1,277 @@
+//! Threads, progress and cancellation: all that steers a run without changing its result.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::Error;
+
+/// How often progress is reported: smooth to the eye, and prompt for Ctrl-C.
+const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Far more than any machine has cores; a larger number is a typing error.
+const MOST_THREADS: usize = 4096;
+
+/// How far one stage of a run has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// What is being done, such as "bootstrap".
+    pub stage: &'a str,
+    /// Steps finished.
+    pub done: usize,
+    /// Steps in all.
+    pub total: usize,
+}
+
+type Callback<'a> = Box<dyn FnMut(Progress<'_>) -> ControlFlow<()> + 'a>;
+
+/// Threads, progress and cancellation. None of them changes a result.
+///
+/// The default uses every core and reports nothing. Each `Control` owns its threads, so a
+/// process may fork between runs.
+///
+/// # Examples
+/// ```
+/// use evospec_core::{Control, Error};
+/// use std::ops::ControlFlow;
+///
+/// let mut control = Control::default().threads(2)?;
+/// assert_eq!(control.map("squares", 4, |i| i * i)?, [0, 1, 4, 9]);
+///
+/// let mut stopped = Control::default().on_progress(|_| ControlFlow::Break(()));
+/// assert_eq!(stopped.map("squares", 4, |i| i * i), Err(Error::Cancelled));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Default)]
+pub struct Control<'a> {
+    threads: Option<NonZeroUsize>,
+    pool: Option<ThreadPool>,
+    callback: Option<Callback<'a>>,
+}
+
+impl fmt::Debug for Control<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Control").field("threads", &self.threads).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Control<'a> {
+    /// Runs everything on the calling thread: for work that is itself one of many parallel tasks.
+    pub fn serial() -> Self {
+        Self { threads: Some(NonZeroUsize::MIN), ..Self::default() }
+    }
+
+    /// Uses this many threads.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] unless `threads` is from 1 to 4096.
+    pub fn threads(mut self, threads: usize) -> Result<Self, Error> {
+        if !(1..=MOST_THREADS).contains(&threads) {
+            return Err(Error::option("threads", threads, format!("from 1 to {MOST_THREADS}")));
+        }
+        self.threads = NonZeroUsize::new(threads);
+        self.pool = None;
+        Ok(self)
+    }
+
+    /// Calls `callback` on the calling thread as work proceeds. `Break` ends the run with
+    /// [`Error::Cancelled`].
+    #[must_use]
+    pub fn on_progress(
+        mut self,
+        callback: impl FnMut(Progress<'_>) -> ControlFlow<()> + 'a,
+    ) -> Self {
+        self.callback = Some(Box::new(callback));
+        self
+    }
+
+    /// The number of threads in use.
+    pub fn thread_count(&mut self) -> usize {
+        let all_cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        self.threads.get_or_insert_with(all_cores).get()
+    }
+
+    /// Reports progress from a loop that [`Control::map`] does not run.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`] if the callback asks to stop.
+    pub fn report(&mut self, stage: &str, done: usize, total: usize) -> Result<(), Error> {
+        report(&mut self.callback, Progress { stage, done, total })
+    }
+
+    /// Computes `task(0)`, …, `task(count - 1)` in parallel and returns them in that order.
+    ///
+    /// A task is the unit of scheduling and of cancellation: give each some tens of microseconds
+    /// to some tenths of a second of work.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`] if the callback asks to stop.
+    pub fn map<T: Send>(
+        &mut self,
+        stage: &str,
+        count: usize,
+        task: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        self.map_with(stage, count, || (), |(), index| task(index))
+    }
+
+    /// Like [`Control::map`], with working memory that `scratch` makes once per thread.
+    ///
+    /// Which tasks share a scratch varies from run to run, so no result may depend on what
+    /// an earlier task left in it.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`] if the callback asks to stop.
+    pub fn map_with<S, T: Send>(
+        &mut self,
+        stage: &str,
+        count: usize,
+        scratch: impl Fn() -> S + Sync,
+        task: impl Fn(&mut S, usize) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        self.report(stage, 0, count)?;
+        let threads = self.thread_count();
+        let workers = threads.min(count);
+        if workers > 1 && self.pool.is_none() {
+            // Where the system gives no threads, the calling thread gets the same result.
+            self.pool = ThreadPoolBuilder::new().num_threads(threads - 1).build().ok();
+        }
+        let Self { pool, callback, .. } = self;
+        let mut reported = Instant::now();
+        let mut tell_if_due = |done| {
+            if reported.elapsed() >= REPORT_INTERVAL {
+                report(callback, Progress { stage, done, total: count })?;
+                reported = Instant::now();
+            }
+            Ok(())
+        };
+        let results = match pool {
+            Some(pool) if workers > 1 => {
+                in_parallel(pool, workers, count, scratch, task, &mut tell_if_due)
+            }
+            _ => in_turn(count, scratch, task, &mut tell_if_due),
+        }?;
+        self.report(stage, count, count)?;
+        Ok(results)
+    }
+}
+
+fn report(callback: &mut Option<Callback<'_>>, progress: Progress<'_>) -> Result<(), Error> {
+    match callback.as_mut().map(|callback| callback(progress)) {
+        Some(ControlFlow::Break(())) => Err(Error::Cancelled),
+        _ => Ok(()),
+    }
+}
+
+fn in_turn<S, T>(
+    count: usize,
+    scratch: impl Fn() -> S,
+    task: impl Fn(&mut S, usize) -> T,
+    tell_if_due: &mut dyn FnMut(usize) -> Result<(), Error>,
+) -> Result<Vec<T>, Error> {
+    let mut scratch = scratch();
+    let mut results = Vec::with_capacity(count);
+    for index in 0..count {
+        results.push(task(&mut scratch, index));
+        tell_if_due(index + 1)?;
+    }
+    Ok(results)
+}
+
+/// Workers take indices from one counter. The calling thread is one of them, so that a short stage
+/// does not wait for others to wake, and it reports between its tasks.
+fn in_parallel<S, T: Send>(
+    pool: &ThreadPool,
+    workers: usize,
+    count: usize,
+    scratch: impl Fn() -> S + Sync,
+    task: impl Fn(&mut S, usize) -> T + Sync,
+    tell_if_due: &mut dyn FnMut(usize) -> Result<(), Error>,
+) -> Result<Vec<T>, Error> {
+    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let work = |between_tasks: &mut dyn FnMut() -> Result<(), Error>| {
+        let (mut memory, mut share) = (None, Vec::new());
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        for index in indices.take_while(|&index| index < count) {
+            share.push((index, task(memory.get_or_insert_with(&scratch), index)));
+            done.fetch_add(1, Ordering::Relaxed);
+            between_tasks()?;
+        }
+        Ok::<_, Error>(share)
+    };
+    let mut report_if_due = || {
+        tell_if_due(done.load(Ordering::Relaxed))
+            .inspect_err(|_| next.store(count, Ordering::Relaxed))
+    };
+    let mut results = pool.in_place_scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        for sender in std::iter::repeat_n(sender, workers - 1) {
+            let work = &work;
+            // Sending fails only after a cancellation, when the results are not wanted.
+            scope.spawn(move |_| drop(sender.send(work(&mut || Ok(())))));
+        }
+        let mut results = work(&mut report_if_due)?;
+        loop {
+            match receiver.recv_timeout(REPORT_INTERVAL) {
+                Ok(share) => results.extend(share?),
+                Err(RecvTimeoutError::Disconnected) => return Ok::<_, Error>(results),
+                Err(RecvTimeoutError::Timeout) => report_if_due()?,
+            }
+        }
+    })?;
+    results.sort_unstable_by_key(|&(index, _)| index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_index_order_on_any_number_of_threads() {
+        for threads in [1, 2, 5] {
+            let mut control = Control::default().threads(threads).unwrap();
+            for count in [0, 1, 1000] {
+                let results = control.map("count", count, |i| i).unwrap();
+                assert_eq!(results, (0..count).collect::<Vec<_>>());
+            }
+        }
+    }
+
+    #[test]
+    fn cancelling_midway_leaves_the_rest_undone() {
+        for threads in [1, 3] {
+            let started = AtomicUsize::new(0);
+            let stop = |p: Progress| match p.done {
+                0 => ControlFlow::Continue(()),
+                _ => ControlFlow::Break(()),
+            };
+            let mut control = Control::default().threads(threads).unwrap().on_progress(stop);
+            let result = control.map("sleep", 10_000, |_| {
+                started.fetch_add(1, Ordering::Relaxed);
+                std::thread::sleep(Duration::from_millis(5));
+            });
+            assert_eq!(result, Err(Error::Cancelled));
+            assert!(started.into_inner() < 10_000);
+        }
+    }
+
+    #[test]
+    fn the_callback_runs_on_the_calling_thread_and_sees_the_end() {
+        let caller = std::thread::current().id();
+        let mut last = 0;
+        let watch = |p: Progress| {
+            assert_eq!(std::thread::current().id(), caller);
+            last = p.done;
+            ControlFlow::Continue(())
+        };
+        Control::default().threads(2).unwrap().on_progress(watch).map("count", 7, |i| i).unwrap();
+        assert_eq!(last, 7);
+    }
+}

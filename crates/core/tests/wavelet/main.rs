@@ -1,0 +1,4 @@
+//! Tests of the wavelets and their transform.
+
+mod formulas;
+mod peers;

@@ -1,0 +1,273 @@
+//! Sinusoids that switch on and off, in noise whose law drifts and jumps.
+//!
+//! The models are those of Zhou, Guo and Wu, "Frequency Detection and Change Point Estimation for
+//! Time Series of Complex Oscillation", with two steep spectra such as EEG has.
+//!
+//! # Examples
+//! ```
+//! use evospec_sim::oscillation::{Mean, Noise};
+//!
+//! let mean = Mean::two_bursts(2000);
+//! let series = mean.observe(Noise::M3, 7);
+//! assert_eq!(series.len(), 2000);
+//! assert_eq!(mean.sinusoids[1].change_points(2000), [1099, 1600]);
+//! ```
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::Range;
+
+use evospec_core::fourier::RealFft;
+use evospec_core::random::{Purpose, Stream, normal, normals, stream};
+use rand::RngExt;
+use rand_distr::StudentT;
+
+const NOISE: Purpose = Purpose::new("sim/oscillation/noise");
+
+/// Samples drawn and dropped before a recursion starts: 0.97 to this power is under 1e-6.
+const BURN_IN: usize = 500;
+
+/// The law of the noise. All but the last are ε(k) = a(t) ε(k − 1) + e(k), with t = k/n, k from 1
+/// and standard normal e unless stated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Noise {
+    /// a = 0.
+    White,
+    /// a = 0.5 cos t: a slow drift.
+    M1,
+    /// As [`Noise::M1`] until t = 0.75, then a = t − 0.5.
+    M2,
+    /// As [`Noise::M1`] until t = 0.3, then a = (t − 0.3)², and from t = 0.75 on a = 0.3 sin t.
+    M3,
+    /// a = 0.6 cos t, and e has Student's t law with 5 degrees of freedom.
+    M4,
+    /// a = 0.97.
+    Autoregressive,
+    /// Gaussian, with density 1/ω² at ω radians per sample, where white noise has density 1.
+    InverseSquare,
+}
+
+impl Noise {
+    /// Draws `samples` values.
+    pub fn simulate(self, samples: usize, seed: u64) -> Vec<f64> {
+        let mut stream = stream(seed, NOISE, 0);
+        if self == Self::InverseSquare {
+            return inverse_square(samples, &mut stream);
+        }
+        let heavy_tails = StudentT::new(5.0).expect("5 degrees of freedom are valid");
+        let mut value = 0.0;
+        let step = |index: usize| {
+            let time = (index + 1).saturating_sub(BURN_IN) as f64 / samples as f64;
+            let innovation =
+                if self == Self::M4 { stream.sample(heavy_tails) } else { normal(&mut stream) };
+            value = self.coefficient(time) * value + innovation;
+            value
+        };
+        (0..BURN_IN + samples).map(step).collect::<Vec<_>>().split_off(BURN_IN)
+    }
+
+    fn coefficient(self, time: f64) -> f64 {
+        match self {
+            Self::White | Self::InverseSquare => 0.0,
+            Self::M2 if time >= 0.75 => time - 0.5,
+            Self::M3 if time >= 0.75 => 0.3 * time.sin(),
+            Self::M3 if time >= 0.3 => (time - 0.3).powi(2),
+            Self::M1 | Self::M2 | Self::M3 => 0.5 * time.cos(),
+            Self::M4 => 0.6 * time.cos(),
+            Self::Autoregressive => 0.97,
+        }
+    }
+}
+
+/// The first half of a shaped periodic series, so that its two ends do not meet.
+fn inverse_square(samples: usize, stream: &mut Stream) -> Vec<f64> {
+    let period = 2 * samples.max(1);
+    let mut fft = RealFft::new(period);
+    let mut spectrum = fft.forward(&normals(stream, period)).to_vec();
+    for (bin, value) in spectrum.iter_mut().enumerate() {
+        *value *= if bin == 0 { 0.0 } else { period as f64 / (TAU * bin as f64) };
+    }
+    fft.inverse(&spectrum)[..samples].to_vec()
+}
+
+/// `amplitude` × cos(2π × `frequency` × k + `phase`) on a span, where the first sample has k = 1.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Sinusoid {
+    /// In cycles per sample.
+    pub frequency: f64,
+    /// Half the distance from trough to peak.
+    pub amplitude: f64,
+    /// In radians.
+    pub phase: f64,
+    /// The indices, from 0, of the samples on which it is on.
+    pub span: Range<usize>,
+    /// Whether it waxes and wanes under a Hann window, as a sleep spindle does.
+    pub tapered: bool,
+}
+
+impl Sinusoid {
+    /// A cosine of constant amplitude.
+    pub fn new(frequency: f64, amplitude: f64, span: Range<usize>) -> Self {
+        Self { frequency, amplitude, phase: 0.0, span, tapered: false }
+    }
+
+    /// The same with another phase.
+    #[must_use]
+    pub fn with_phase(self, phase: f64) -> Self {
+        Self { phase, ..self }
+    }
+
+    /// The same under a Hann window.
+    #[must_use]
+    pub fn with_taper(self) -> Self {
+        Self { tapered: true, ..self }
+    }
+
+    /// The ends of the span that lie inside a series of so many `samples`.
+    pub fn change_points(&self, samples: usize) -> Vec<usize> {
+        [self.span.start, self.span.end]
+            .into_iter()
+            .filter(|&end| 0 < end && end < samples)
+            .collect()
+    }
+
+    fn value(&self, index: usize) -> f64 {
+        if !self.span.contains(&index) {
+            return 0.0;
+        }
+        let progress = ((index - self.span.start) as f64 + 0.5) / self.span.len() as f64;
+        let envelope = if self.tapered { (PI * progress).sin().powi(2) } else { 1.0 };
+        self.amplitude * envelope * (TAU * self.frequency * (index + 1) as f64 + self.phase).cos()
+    }
+}
+
+/// The mean of a series, which is the truth that an analysis should find.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Mean {
+    /// The length of the series.
+    pub samples: usize,
+    /// The oscillations, which add up.
+    pub sinusoids: Vec<Sinusoid>,
+    /// How far a straight trend rises over the series.
+    pub rise: f64,
+}
+
+impl Mean {
+    /// The sum of `sinusoids`, with no trend.
+    pub fn new(samples: usize, sinusoids: impl IntoIterator<Item = Sinusoid>) -> Self {
+        Self { samples, sinusoids: sinusoids.into_iter().collect(), rise: 0.0 }
+    }
+
+    /// k/n, with no oscillation (Table 1).
+    pub fn trend(samples: usize) -> Self {
+        Self { rise: 1.0, ..Self::new(samples, []) }
+    }
+
+    /// 2 sin(πk/15) (Table 2).
+    pub fn tone(samples: usize) -> Self {
+        Self::new(samples, [sine(1.0 / 30.0, 2.0, samples)])
+    }
+
+    /// Sines of amplitude 2.5 at 0.17 and 2 at 0.3805 cycles per sample (Table 3).
+    pub fn two_tones(samples: usize) -> Self {
+        Self::new(samples, [sine(0.17, 2.5, samples), sine(0.3805, 2.0, samples)])
+    }
+
+    /// Cosines of amplitude 2 at 0.17007 cycles per sample for 0.1 ≤ k/n ≤ 0.45, and 2.5 at
+    /// 0.38007 for 0.55 ≤ k/n ≤ 0.8 (Tables 4 and 5).
+    pub fn two_bursts(samples: usize) -> Self {
+        let span = |from: usize, to: usize| {
+            (from * samples).div_ceil(100).saturating_sub(1)..to * samples / 100
+        };
+        let first = Sinusoid::new(0.17007, 2.0, span(10, 45));
+        Self::new(samples, [first, Sinusoid::new(0.38007, 2.5, span(55, 80))])
+    }
+
+    /// A cosine of amplitude 3 at 0.1 cycles per sample for 0.1 < k/n ≤ 0.25 (Tables 6 and 7).
+    pub fn burst(samples: usize) -> Self {
+        Self::new(samples, [Sinusoid::new(0.1, 3.0, samples / 10..samples / 4)])
+    }
+
+    /// Cosines of amplitude 2 at 0.07 and 1.5 at 0.3 cycles per sample (Figure 2).
+    pub fn two_peaks(samples: usize) -> Self {
+        let tones = [(0.07, 2.0), (0.3, 1.5)];
+        Self::new(
+            samples,
+            tones.map(|(frequency, size)| Sinusoid::new(frequency, size, 0..samples)),
+        )
+    }
+
+    /// One cosine that never changes (Figures 1 and 5).
+    pub fn cosine(samples: usize, frequency: f64, amplitude: f64) -> Self {
+        Self::new(samples, [Sinusoid::new(frequency, amplitude, 0..samples)])
+    }
+
+    /// The mean at each sample.
+    pub fn values(&self) -> Vec<f64> {
+        let value = |index: usize| {
+            let trend = self.rise * (index + 1) as f64 / self.samples as f64;
+            trend + self.sinusoids.iter().map(|sinusoid| sinusoid.value(index)).sum::<f64>()
+        };
+        (0..self.samples).map(value).collect()
+    }
+
+    /// The mean plus one draw of `noise`.
+    pub fn observe(&self, noise: Noise, seed: u64) -> Vec<f64> {
+        let noise = noise.simulate(self.samples, seed);
+        self.values().iter().zip(noise).map(|(mean, noise)| mean + noise).collect()
+    }
+}
+
+fn sine(frequency: f64, amplitude: f64, samples: usize) -> Sinusoid {
+    Sinusoid::new(frequency, amplitude, 0..samples).with_phase(-FRAC_PI_2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use evospec_core::stats::{correlation, mean, variance};
+
+    #[test]
+    fn the_local_autocorrelation_is_the_coefficient() {
+        let cases = [
+            (Noise::M1, 0.9, 0.311),
+            (Noise::M2, 0.9, 0.4),
+            (Noise::M3, 0.1, 0.498),
+            (Noise::M3, 0.5, 0.04),
+            (Noise::M3, 0.9, 0.235),
+            (Noise::M4, 0.5, 0.527),
+            (Noise::Autoregressive, 0.5, 0.97),
+        ];
+        for (noise, time, expected) in cases {
+            let series = noise.simulate(200_000, 1);
+            let near = &series[(200_000.0 * time) as usize - 8000..][..16_000];
+            let found = correlation(&near[1..], &near[..near.len() - 1]);
+            assert!((found - expected).abs() < 0.03, "{noise:?} at {time}: {found}");
+        }
+    }
+
+    #[test]
+    fn the_steps_of_inverse_square_noise_have_the_variance_of_its_spectrum() {
+        let series = Noise::InverseSquare.simulate(50_000, 2);
+        let steps: Vec<f64> = series.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let gain = |i: i32| (f64::from(i) + 0.5) * FRAC_PI_2 / 1000.0;
+        let density: Vec<f64> = (0..1000).map(|i| (gain(i).sin() / gain(i)).powi(2)).collect();
+        assert!((variance(&steps) - mean(&density)).abs() < 0.02);
+    }
+
+    #[test]
+    fn means_follow_the_printed_formulas() {
+        let (tone, bursts) = (Mean::tone(2000).values(), Mean::two_bursts(2000).values());
+        for k in 1..=2000 {
+            let on = |span: std::ops::RangeInclusive<usize>| f64::from(span.contains(&k));
+            let angle = TAU * k as f64;
+            let expected = 2.0 * (0.17007 * angle).cos() * on(200..=900)
+                + 2.5 * (0.38007 * angle).cos() * on(1100..=1600);
+            assert!((bursts[k - 1] - expected).abs() < 1e-9);
+            assert!((tone[k - 1] - 2.0 * (angle / 30.0).sin()).abs() < 1e-9);
+        }
+        assert_eq!(Mean::trend(4).values(), [0.25, 0.5, 0.75, 1.0]);
+    }
+}

@@ -1,0 +1,124 @@
+//! Independent pieces, one after the other.
+
+use evospec_core::Error;
+use evospec_core::random::{Purpose, stream};
+use evospec_core::stats::prefix_sums;
+
+use super::circulant::Circulant;
+use super::process::Process;
+
+const PIECES: Purpose = Purpose::new("sim/scaling/pieces");
+
+/// A longer series needs over ten gigabytes while it is made.
+const MOST_SAMPLES: usize = 100_000_000;
+
+/// A series of independent pieces, each an exact sample of its [`Process`]. Make it once and draw
+/// many samples from it.
+#[derive(Debug, Clone)]
+pub struct Piecewise {
+    pieces: Vec<(Process, Circulant)>,
+    restart: bool,
+}
+
+impl Piecewise {
+    /// A series of `samples` points that follows each of `processes` in turn. It changes at
+    /// `changes`, the paper's τ: ascending shares of its length, one fewer than the processes.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] if a parameter is out of range or a piece would be empty.
+    pub fn new(processes: &[Process], changes: &[f64], samples: usize) -> Result<Self, Error> {
+        if !(1..=MOST_SAMPLES).contains(&samples) {
+            return Err(Error::option("samples", samples, format!("from 1 to {MOST_SAMPLES}")));
+        }
+        let mut edges = vec![0];
+        edges.extend(changes.iter().map(|share| (share * samples as f64).round() as usize));
+        edges.push(samples);
+        if processes.len() != changes.len() + 1 || !edges.is_sorted_by(|a, b| a < b) {
+            let expected = format!(
+                "ascending shares between 0 and 1, at least a sample apart and one fewer than \
+                 the pieces ({})",
+                processes.len()
+            );
+            return Err(Error::option("changes", format!("{changes:?}"), expected));
+        }
+        let piece = |(&process, ends): (&Process, &[usize])| {
+            Ok((process, Circulant::new(process, ends[1] - ends[0])?))
+        };
+        let pieces = processes.iter().zip(edges.windows(2)).map(piece);
+        Ok(Self { pieces: pieces.collect::<Result<_, Error>>()?, restart: false })
+    }
+
+    /// Starts each piece of a motion at 0, as the paper defines it, so that the series jumps at
+    /// each change. Otherwise a piece goes on from where the last one ended.
+    #[must_use]
+    pub fn restarted(mut self) -> Self {
+        self.restart = true;
+        self
+    }
+
+    /// The process of each piece.
+    pub fn processes(&self) -> Vec<Process> {
+        self.pieces.iter().map(|&(process, _)| process).collect()
+    }
+
+    /// The first sample of each piece but the first.
+    pub fn change_points(&self) -> Vec<usize> {
+        let mut end = 0;
+        let ends = self.pieces[..self.pieces.len() - 1].iter().map(|(_, circulant)| {
+            end += circulant.samples;
+            end
+        });
+        ends.collect()
+    }
+
+    /// The series that belongs to this `seed`.
+    pub fn simulate(&self, seed: u64) -> Vec<f64> {
+        let mut series: Vec<f64> = Vec::new();
+        for (index, (process, circulant)) in self.pieces.iter().enumerate() {
+            let noise = circulant.draw(&mut stream(seed, PIECES, index as u64));
+            if !process.is_motion() {
+                series.extend(noise);
+                continue;
+            }
+            let path = prefix_sums(noise);
+            match series.last() {
+                Some(&level) if !self.restart => series.extend(path[1..].iter().map(|v| v + level)),
+                _ => series.extend(&path[..circulant.samples]),
+            }
+        }
+        series
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MOTIONS: [Process; 2] = [Process::Fbm { hurst: 0.9 }, Process::Fbm { hurst: 0.3 }];
+
+    #[test]
+    fn motions_are_sums_of_the_noise_and_join_unless_restarted() {
+        let noises = [Process::Fgn { hurst: 0.9 }, Process::Fgn { hurst: 0.3 }];
+        let noise = Piecewise::new(&noises, &[0.4], 100).unwrap().simulate(3);
+        let model = Piecewise::new(&MOTIONS, &[0.4], 100).unwrap();
+        let (joined, restarted) = (model.simulate(3), model.restarted().simulate(3));
+        assert_eq!((joined.len(), joined[0], restarted[40]), (100, 0.0, 0.0));
+        assert!((joined[39] - noise[..39].iter().sum::<f64>()).abs() < 1e-12);
+        assert!((joined[99] - joined[39] - noise[40..].iter().sum::<f64>()).abs() < 1e-12);
+    }
+
+    #[test]
+    fn bad_parameters_are_named() {
+        let message = |processes: &[Process], changes: &[f64], samples| {
+            Piecewise::new(processes, changes, samples).unwrap_err().to_string()
+        };
+        for changes in [&[][..], &[0.0], &[1.0], &[f64::NAN], &[f64::INFINITY], &[0.2, 0.4]] {
+            assert!(message(&MOTIONS, changes, 100).contains("`changes`"));
+        }
+        assert!(message(&MOTIONS, &[0.5], usize::MAX).contains("`samples`"));
+        assert!(message(&[Process::Fgn { hurst: 1.0 }], &[], 9).contains("`hurst`"));
+        assert!(message(&[Process::Farima { memory: f64::NAN }], &[], 9).contains("`memory`"));
+        let local = Process::LocallyFractional { hurst: 1.0, band: [0.0, 0.1] };
+        assert!(message(&[local], &[], 9).contains("`band`"));
+    }
+}
