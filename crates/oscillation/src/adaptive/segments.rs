@@ -1,0 +1,247 @@
+//! Cuts one oscillation into segments, each a sinusoid of its own or silence.
+
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use evospec_core::stats::{argmax, prefix_sums};
+use evospec_core::{Control, Error};
+
+use super::Silence;
+use super::burst::BurstTest;
+use super::change::ChangeTest;
+use super::noise::{Levels, misfit};
+use super::ranges::Ranges;
+use crate::sinusoid::Fit;
+
+/// A segment is active if its fit explains this many times ln n of the noise level: the Bayesian
+/// information criterion for an amplitude, a phase and a frequency.
+const ACTIVE_ENERGY: f64 = 3.0;
+
+/// A change stays if it explains this many times ln n of the noise level, which is a little under
+/// what the test asks of it.
+const CHANGE_ENERGY: f64 = 2.0;
+
+/// Passes of moving changes and refitting; they settle in two or three.
+const SETTLING_PASSES: usize = 3;
+
+/// A stretch between two changes.
+#[derive(Debug, Clone)]
+pub(super) struct Piece {
+    pub(super) fit: Fit,
+    /// Whether its sinusoid stands out of the noise.
+    pub(super) active: bool,
+    /// The p-value of the change at its start; 1 for the first piece.
+    pub(super) p_value: f64,
+}
+
+/// Where an oscillation is looked for, and the tests that cut it.
+pub(super) struct Neighbourhood {
+    centre: f64,
+    /// How far a segment's own frequency may lie from the centre.
+    pub(super) reach: f64,
+    /// The frequencies that a further burst may have.
+    open: Ranges,
+    test: ChangeTest,
+    silence: Silence,
+}
+
+impl Neighbourhood {
+    pub(super) fn new(
+        centre: f64,
+        reach: f64,
+        open: &Ranges,
+        test: ChangeTest,
+        silence: Silence,
+    ) -> Self {
+        Self { centre, reach, open: open.within([centre - reach, centre + reach]), test, silence }
+    }
+
+    pub(super) fn interval(&self) -> [f64; 2] {
+        [self.centre - self.reach, self.centre + self.reach]
+    }
+
+    /// The pieces of the oscillation, and its waveform for subtracting.
+    pub(super) fn describe(
+        &mut self,
+        series: &[f64],
+        bursts: &BurstTest,
+        control: &mut Control,
+    ) -> Result<(Vec<Piece>, Vec<f64>), Error> {
+        let whole = Fit::near(series, 0..series.len(), self.centre, TAU / series.len() as f64);
+        let pieces = vec![Piece { fit: whole, active: true, p_value: 1.0 }];
+        let levels = self.test.levels(&residual(series, &pieces));
+        let mut cut = Segmentation { series, around: self, pieces, levels };
+        let (mut tested, mut first_cut) = (HashSet::new(), None);
+        while cut.split(&mut tested, bursts, control)? {
+            cut.move_changes();
+            first_cut.get_or_insert_with(|| cut.pieces.clone());
+            cut.levels = cut.around.test.levels(&residual(series, &cut.pieces));
+        }
+        // Before joining, the pieces still follow a strong taper closely.
+        let waveform = waveform(series, &cut.pieces);
+        for pass in 0..SETTLING_PASSES {
+            control.report("segments", pass, SETTLING_PASSES)?;
+            cut.join();
+            cut.move_changes();
+        }
+        // Joining tidies the changes, but may not overrule the test that there are some.
+        let pieces = first_cut.filter(|_| cut.pieces.len() == 1).unwrap_or(cut.pieces);
+        Ok((pieces, waveform))
+    }
+}
+
+fn residual(series: &[f64], pieces: &[Piece]) -> Vec<f64> {
+    let mut residual = series.to_vec();
+    pieces.iter().for_each(|piece| piece.fit.subtract_from(&mut residual, 0));
+    residual
+}
+
+fn waveform(series: &[f64], pieces: &[Piece]) -> Vec<f64> {
+    let values = |piece: &Piece| match piece.active {
+        true => piece.fit.with_smooth_envelope(series),
+        false => piece.fit.values(),
+    };
+    pieces.iter().flat_map(values).collect()
+}
+
+struct Segmentation<'a> {
+    series: &'a [f64],
+    around: &'a mut Neighbourhood,
+    pieces: Vec<Piece>,
+    levels: Levels,
+}
+
+impl Segmentation<'_> {
+    /// An active piece has its own frequency; another is measured at the centre.
+    fn piece(&self, span: Range<usize>, p_value: f64) -> Piece {
+        let own = Fit::near(self.series, span.clone(), self.around.centre, self.around.reach);
+        let active = own.energy > ACTIVE_ENERGY * self.log_samples() * self.level(&own);
+        let fit = if active { own } else { Fit::at(self.series, span, self.around.centre) };
+        Piece { fit, active, p_value }
+    }
+
+    fn level(&self, fit: &Fit) -> f64 {
+        self.levels.mean(fit.span.clone()).max(misfit(self.series, fit))
+    }
+
+    fn log_samples(&self) -> f64 {
+        (self.series.len() as f64).ln()
+    }
+
+    /// Cuts each piece that is not yet `tested` around its most significant part. Tells whether
+    /// any was cut.
+    fn split(
+        &mut self,
+        tested: &mut HashSet<Range<usize>>,
+        bursts: &BurstTest,
+        control: &mut Control,
+    ) -> Result<bool, Error> {
+        let residual = residual(self.series, &self.pieces);
+        if self.around.silence.covers(residual.clone()) {
+            return Ok(false);
+        }
+        let before = std::mem::take(&mut self.pieces);
+        let count = before.len();
+        for piece in before {
+            let found = match tested.insert(piece.fit.span.clone()) {
+                true => self.unlike_part(&piece, &residual, bursts, control)?,
+                false => None,
+            };
+            let parts = found.map(|(inner, p_value)| self.cut_around(&piece, inner, p_value));
+            self.pieces.extend(parts.unwrap_or_else(|| vec![piece]));
+        }
+        Ok(self.pieces.len() > count)
+    }
+
+    /// A change in the piece's own sinusoid, or else a burst at a nearby frequency.
+    fn unlike_part(
+        &mut self,
+        piece: &Piece,
+        residual: &[f64],
+        bursts: &BurstTest,
+        control: &mut Control,
+    ) -> Result<Option<(Range<usize>, f64)>, Error> {
+        let Fit { span, frequency, .. } = &piece.fit;
+        if piece.active {
+            let test = &mut self.around.test;
+            let change = test.find(residual, span.clone(), *frequency, &self.levels, control)?;
+            if change.is_some() {
+                return Ok(change);
+            }
+        }
+        let Neighbourhood { open, test, .. } = &self.around;
+        let burst = bursts.strongest(residual, span.clone(), open, test.alpha, control)?;
+        Ok(burst.map(|burst| (burst.fit.span, burst.p_value)))
+    }
+
+    fn cut_around(&self, piece: &Piece, inner: Range<usize>, p_value: f64) -> Vec<Piece> {
+        let (span, shortest) = (&piece.fit.span, self.around.test.shortest);
+        let mut starts = vec![(span.start, piece.p_value)];
+        for change in [inner.start, inner.end] {
+            if starts[starts.len() - 1].0 + shortest <= change && change + shortest <= span.end {
+                starts.push((change, p_value));
+            }
+        }
+        if starts.len() == 1 {
+            return vec![piece.clone()];
+        }
+        let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([span.end]);
+        starts.iter().zip(ends).map(|(&(start, p), end)| self.piece(start..end, p)).collect()
+    }
+
+    /// Moves each change to where the fits on its two sides leave the least squared error.
+    fn move_changes(&mut self) {
+        let shortest = self.around.test.shortest;
+        for index in 1..self.pieces.len() {
+            let [left, right] = [&self.pieces[index - 1], &self.pieces[index]];
+            let (start, end) = (left.fit.span.start, right.fit.span.end);
+            let fits = left.fit.values_from(start).zip(right.fit.values_from(start));
+            let gain =
+                |(x, (left, right)): (&f64, (f64, f64))| (x - right).powi(2) - (x - left).powi(2);
+            let gains = prefix_sums(self.series[start..end].iter().zip(fits).map(gain));
+            let allowed = gains[shortest..=end - start - shortest].iter().copied();
+            let change = start + shortest + argmax(allowed).unwrap_or(0);
+            if change != left.fit.span.end {
+                let moved = [
+                    self.piece(start..change, left.p_value),
+                    self.piece(change..end, right.p_value),
+                ];
+                self.pieces.splice(index - 1..=index, moved);
+            }
+        }
+    }
+
+    /// Drops the changes that one sinusoid, steady or smoothly tapered, makes needless.
+    fn join(&mut self) {
+        let any_active = self.pieces.iter().any(|piece| piece.active);
+        let mut joined: Vec<Piece> = Vec::new();
+        for mut piece in std::mem::take(&mut self.pieces) {
+            while let Some(both) =
+                joined.last().and_then(|left| self.joined(left, &piece, any_active))
+            {
+                joined.pop();
+                piece = both;
+            }
+            joined.push(piece);
+        }
+        self.pieces = joined;
+    }
+
+    fn joined(&self, left: &Piece, right: &Piece, any_active: bool) -> Option<Piece> {
+        let both = self.piece(left.fit.span.start..right.fit.span.end, left.p_value);
+        let apart = left.fit.energy + right.fit.energy;
+        let shorter = if left.fit.span.len() < right.fit.span.len() { left } else { right };
+        let price = CHANGE_ENERGY * self.log_samples() * self.level(&shorter.fit);
+        let smooth =
+            || both.fit.with_smooth_envelope(self.series).iter().map(|x| x * x).sum::<f64>();
+        let needless = both.fit.energy + price > apart
+            || match (left.active, right.active) {
+                (true, true) => smooth() > apart,
+                // Unless the whole oscillation is faint, this is a change from silence to silence.
+                (false, false) => any_active,
+                _ => false,
+            };
+        needless.then_some(both)
+    }
+}

@@ -1,0 +1,316 @@
+//! Eight `f32` lanes on the best instruction set that the processor has.
+//!
+//! Code reaches the wider instructions only if it is inlined into [`vectorized!`], so every
+//! function on that path is `#[inline(always)]`. One that is not stays correct, and is many times
+//! slower.
+
+use std::f32::consts::TAU;
+use std::ops::{Add, Mul, Sub};
+
+use pulp::Simd;
+
+/// One AVX2 register, or two of NEON.
+pub(super) const LANES: usize = 8;
+
+/// Runs `$body` with `$simd` bound to the best instruction set, compiled for that set.
+macro_rules! vectorized {
+    (|$simd:ident| $body:expr) => {
+        match $crate::kernel::simd::architecture() {
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V3($simd) => $crate::kernel::simd::enable(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon($simd) => $crate::kernel::simd::enable(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = pulp::Scalar::new();
+                $crate::kernel::simd::enable($simd, || $body)
+            }
+        }
+    };
+}
+pub(super) use vectorized;
+
+#[cfg(test)]
+thread_local! {
+    /// Makes this thread run the code for processors without vector instructions.
+    pub(super) static PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+#[inline(always)]
+pub(super) fn architecture() -> pulp::Arch {
+    #[cfg(test)]
+    if PORTABLE.get() {
+        return pulp::Arch::Scalar;
+    }
+    evospec_core::simd::architecture()
+}
+
+/// Calls `body` with the instructions of `simd` enabled. It is an `FnMut` because a call by value
+/// goes through a shim that the compiler does not inline.
+#[inline(always)]
+pub(super) fn enable<S: Simd, R>(simd: S, body: impl FnMut() -> R) -> R {
+    struct Call<F>(F);
+    impl<R, F: FnMut() -> R> pulp::WithSimd for Call<F> {
+        type Output = R;
+        #[inline(always)]
+        fn with_simd<S: Simd>(mut self, _: S) -> R {
+            (self.0)()
+        }
+    }
+    simd.vectorize(Call(body))
+}
+
+/// An array made element by element. Unlike `std::array::from_fn`, it is always inlined.
+#[inline(always)]
+pub(super) fn each<T: Copy + Default>(mut element: impl FnMut(usize) -> T) -> [T; LANES] {
+    let mut values = [T::default(); LANES];
+    for (lane, value) in values.iter_mut().enumerate() {
+        *value = element(lane);
+    }
+    values
+}
+
+/// Eight real numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Reals<S> {
+    simd: S,
+    pub(super) values: [f32; LANES],
+}
+
+/// Applies a method of [`Simd`] to each register of its operands.
+macro_rules! by_register {
+    ($method:ident($first:expr $(, $other:expr)*)) => {{
+        let mut result = $first;
+        for (index, register) in S::as_mut_simd_f32s(&mut result.values).0.iter_mut().enumerate() {
+            *register = $first.simd.$method(*register $(, S::as_simd_f32s(&$other.values).0[index])*);
+        }
+        result
+    }};
+}
+
+impl<S: Simd> Reals<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, values: [f32; LANES]) -> Self {
+        Self { simd, values }
+    }
+
+    #[inline(always)]
+    pub(super) fn splat(simd: S, value: f32) -> Self {
+        Self { simd, values: [value; LANES] }
+    }
+
+    /// `self * factor + term`, fused only where the processor can.
+    #[inline(always)]
+    pub(super) fn mul_add(self, factor: Self, term: Self) -> Self {
+        by_register!(mul_add_e_f32s(self, factor, term))
+    }
+
+    /// `term - self * factor`.
+    #[inline(always)]
+    pub(super) fn mul_sub_from(self, factor: Self, term: Self) -> Self {
+        by_register!(negate_mul_add_e_f32s(self, factor, term))
+    }
+
+    #[inline(always)]
+    pub(super) fn max(self, other: Self) -> Self {
+        by_register!(max_f32s(self, other))
+    }
+
+    /// The first eight of `values`.
+    #[inline(always)]
+    pub(super) fn load(simd: S, values: &[f32]) -> Self {
+        Self::new(simd, *values.first_chunk().expect("buffers are padded to whole vectors"))
+    }
+
+    /// Whether any lane exceeds `limit`.
+    #[inline(always)]
+    pub(super) fn any_above(self, limit: f32) -> bool {
+        let (simd, mut found) = (self.simd, false);
+        for &register in S::as_simd_f32s(&self.values).0 {
+            let above = simd.greater_than_f32s(register, simd.splat_f32s(limit));
+            found |= simd.first_true_m32s(above) < S::F32_LANES;
+        }
+        found
+    }
+
+    /// A bit for each lane that exceeds `limit`.
+    #[inline(always)]
+    pub(super) fn lanes_above(self, limit: f32) -> u32 {
+        let differences = Self::splat(self.simd, limit) - self;
+        let mut bits = 0;
+        for (lane, difference) in differences.values.iter().enumerate() {
+            bits |= (difference.to_bits() >> 31) << lane;
+        }
+        bits
+    }
+
+    /// The largest lane, or 0 if that is more.
+    #[inline(always)]
+    pub(super) fn largest(self) -> f32 {
+        let mut largest = 0.0;
+        for &register in S::as_simd_f32s(&self.values).0 {
+            largest = self.simd.reduce_max_f32s(register).max(largest);
+        }
+        largest
+    }
+
+    #[inline(always)]
+    pub(super) fn sum(self) -> f32 {
+        let mut sum = -0.0;
+        for &register in S::as_simd_f32s(&self.values).0 {
+            sum += self.simd.reduce_sum_f32s(register);
+        }
+        sum
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $function:ident, $method:ident) => {
+        impl<S: Simd> $name for Reals<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $function(self, other: Self) -> Self {
+                by_register!($method(self, other))
+            }
+        }
+    };
+}
+operator!(Add, add, add_f32s);
+operator!(Sub, sub, sub_f32s);
+operator!(Mul, mul, mul_f32s);
+
+/// Eight complex numbers as they are stored, in one cache line.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Stored {
+    pub(super) re: [f32; LANES],
+    pub(super) im: [f32; LANES],
+}
+
+/// Eight complex numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Complexes<S> {
+    pub(super) re: Reals<S>,
+    pub(super) im: Reals<S>,
+}
+
+impl<S: Simd> Complexes<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, Stored { re, im }: Stored) -> Self {
+        Self { re: Reals::new(simd, re), im: Reals::new(simd, im) }
+    }
+
+    #[inline(always)]
+    pub(super) fn splat(simd: S, re: f32, im: f32) -> Self {
+        Self { re: Reals::splat(simd, re), im: Reals::splat(simd, im) }
+    }
+
+    #[inline(always)]
+    pub(super) fn stored(self) -> Stored {
+        Stored { re: self.re.values, im: self.im.values }
+    }
+
+    /// The points at `turns`/2³² of the unit circle.
+    #[inline(always)]
+    pub(super) fn on_circle(simd: S, turns: [u32; LANES]) -> Self {
+        let mut points = Stored::default();
+        for (lane, &turn) in turns.iter().enumerate() {
+            (points.re[lane], points.im[lane]) = cos_sin(turn);
+        }
+        Self::new(simd, points)
+    }
+
+    /// The squared moduli.
+    #[inline(always)]
+    pub(super) fn power(self) -> Reals<S> {
+        self.re.mul_add(self.re, self.im * self.im)
+    }
+
+    /// `self * factor + term`, for a real factor.
+    #[inline(always)]
+    pub(super) fn scale_add(self, factor: Reals<S>, term: Self) -> Self {
+        Self { re: self.re.mul_add(factor, term.re), im: self.im.mul_add(factor, term.im) }
+    }
+
+    /// `self * factor + term`.
+    #[inline(always)]
+    pub(super) fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self {
+            re: self.re.mul_add(factor.re, self.im.mul_sub_from(factor.im, term.re)),
+            im: self.re.mul_add(factor.im, self.im.mul_add(factor.re, term.im)),
+        }
+    }
+}
+
+impl<S: Simd> Add for Complexes<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<S: Simd> Mul for Complexes<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.im.mul_sub_from(other.im, self.re * other.re),
+            im: self.im.mul_add(other.re, self.re * other.im),
+        }
+    }
+}
+
+impl<S: Simd> Sub for Complexes<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+/// The cosine and sine of `turn`/2³² of a full circle, to 2e-7. Free of branches and calls, so a
+/// loop over it is vectorised.
+#[inline(always)]
+pub(super) fn cos_sin(turn: u32) -> (f32, f32) {
+    const RADIANS_PER_UNIT: f32 = TAU / (1u64 << 32) as f32;
+    const SIGN: u32 = 1 << 31;
+    // The nearest quarter turn is in the top two bits; Taylor's series cover the rest.
+    let quarter = turn.wrapping_add(1 << 29) & (3 << 30);
+    let angle = turn.wrapping_sub(quarter) as i32 as f32 * RADIANS_PER_UNIT;
+    let square = angle * angle;
+    let cos = 1.0
+        + square
+            * (-0.5 + square * (1.0 / 24.0 + square * (-1.0 / 720.0 + square * (1.0 / 40_320.0))));
+    let sin = angle
+        * (1.0
+            + square
+                * (-1.0 / 6.0
+                    + square
+                        * (1.0 / 120.0 + square * (-1.0 / 5040.0 + square * (1.0 / 362_880.0)))));
+    let (cos, sin) = if quarter & (1 << 30) == 0 { (cos, sin) } else { (-sin, cos) };
+    let flip = |value: f32| f32::from_bits(value.to_bits() ^ (quarter & SIGN));
+    (flip(cos), flip(sin))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cosine_and_sine_are_accurate_all_round_the_circle() {
+        let eighths = (0..8).flat_map(|eighth| [eighth << 29, (eighth << 29) | ((1 << 29) - 1)]);
+        for turn in (0..=u32::MAX).step_by(104_729).chain(eighths) {
+            let angle = std::f64::consts::TAU * f64::from(turn) / 2f64.powi(32);
+            let (cos, sin) = cos_sin(turn);
+            assert!((f64::from(cos) - angle.cos()).hypot(f64::from(sin) - angle.sin()) < 2e-7);
+        }
+    }
+}

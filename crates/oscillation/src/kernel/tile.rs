@@ -1,0 +1,78 @@
+//! Tiles: eight fine frequencies that fill half the gap between two points of the coarse grid.
+
+use std::f64::consts::PI;
+
+use pulp::Simd;
+
+use super::blocks::Turns;
+use super::simd::{Complexes, LANES, Reals};
+use super::transform::Spectrum;
+
+/// Coarse points that a tile is interpolated from, which is good to 1e-5.
+pub(super) const TAPS: usize = 16;
+
+/// Coarse points that the screen interpolates the middle between two of them from, to 0.3%.
+pub(super) const MIDDLE_TAPS: usize = 8;
+
+/// Tiles between two coarse points. Their lanes are then at most 2π/(32n) apart, as in the scan.
+pub(super) const TILES_PER_POINT: usize = 2;
+
+/// The "exponential of a semicircle" window on −1..1 (Barnett, Magland and af Klinteberg, "A
+/// parallel non-uniform fast Fourier transform library based on an 'exponential of semicircle'
+/// kernel").
+pub(super) fn bell(position: f64, sharpness: f64) -> f64 {
+    (sharpness * ((1.0 - position * position).max(0.0).sqrt() - 1.0)).exp()
+}
+
+/// The weight of a coarse point `distance` steps away, in an interpolation from `taps` points.
+pub(super) fn interpolation_weight(distance: f64, taps: usize) -> f32 {
+    let (angle, half) = (PI * distance, taps as f64 / 2.0);
+    let sinc = if angle == 0.0 { 1.0 } else { angle.sin() / angle };
+    // The series fills half of the time that the grid can hold; the window may blur the rest.
+    (sinc * bell(distance / half, half * PI / 2.0)) as f32
+}
+
+/// Where a tile's lanes lie after the coarse point on its left, and how to interpolate there.
+#[derive(Debug, Clone)]
+#[repr(C, align(32))]
+pub(super) struct Lanes {
+    pub(super) offsets: [Turns; LANES],
+    weights: [[f32; LANES]; TAPS],
+}
+
+impl Lanes {
+    /// The lanes of tile number `tile`, with those outside `within` moved onto its ends. `within`
+    /// is counted in steps of the coarse grid, each of `step` radians.
+    pub(super) fn new(tile: usize, within: [f64; 2], step: f64) -> Self {
+        let point = (tile / TILES_PER_POINT) as f64;
+        let offsets: [f64; LANES] = std::array::from_fn(|lane| {
+            let position = (tile * LANES + lane) as f64 / (TILES_PER_POINT * LANES) as f64;
+            position.clamp(within[0], within[1]) - point
+        });
+        let weights = std::array::from_fn(|tap| {
+            let tap_offset = (tap + 1) as f64 - (TAPS / 2) as f64;
+            offsets.map(|offset| interpolation_weight(offset - tap_offset, TAPS))
+        });
+        Self { offsets: offsets.map(|offset| Turns::new(offset * step)), weights }
+    }
+
+    /// B at these lanes after coarse point number `point`.
+    #[inline(always)]
+    pub(super) fn interpolate<S: Simd>(
+        &self,
+        simd: S,
+        spectrum: &Spectrum,
+        point: usize,
+    ) -> Complexes<S> {
+        let first = point + 1 - TAPS / 2;
+        let (re, im) = (&spectrum.re[first..][..TAPS], &spectrum.im[first..][..TAPS]);
+        // Two partial sums halve the chain of dependent operations.
+        let mut sums = [Complexes::splat(simd, 0.0, 0.0); 2];
+        for tap in 0..TAPS {
+            let weights = Reals::new(simd, self.weights[tap]);
+            sums[tap % 2] =
+                Complexes::splat(simd, re[tap], im[tap]).scale_add(weights, sums[tap % 2]);
+        }
+        sums[0] + sums[1]
+    }
+}
