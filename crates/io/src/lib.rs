@@ -1,0 +1,54 @@
+//! Readers and writers of recordings, hypnograms, heartbeats and events.
+//!
+//! A [`Recording`] opens EDF, EDF+, BDF, BrainVision, WFDB, `.npy` and text tables, and loads only
+//! the channels and the span that are asked for. What is odd about a file becomes a warning, and
+//! what is damaged or ambiguous an [`Error`] that names the cause.
+//!
+//! The `encode_` functions give the bytes of files that other tools read, and [`write_atomic`]
+//! stores them without ever replacing an input.
+//!
+//! # Examples
+//! ```
+//! use evospec_io::{ReadOptions, Recording, Span, write_atomic};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("export.csv");
+//! write_atomic(&path, "time;C3 (µV);C4 (µV)\n0,0;1,5;7\n0,5;2,5;8\n1,0;3,5;9\n", &[])?;
+//!
+//! let recording = Recording::open(&path, &ReadOptions::default())?;
+//! let channels = recording.select(&["C3".into()])?;
+//! let signal = recording.load(&channels, Span { start: Some(0.5), end: None })?.signal;
+//! assert_eq!((signal.rate(), signal.channel(0)), (2.0, &[2.5, 3.5][..]));
+//! assert!(write_atomic(&path, "results", &recording.files()).is_err());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod disk;
+mod error;
+mod events;
+mod formats;
+mod heartbeats;
+mod hypnogram;
+mod limits;
+mod list;
+mod recording;
+mod start_time;
+mod text;
+mod trials;
+mod wording;
+mod write;
+
+pub use error::Error;
+pub use events::read_events;
+pub use heartbeats::{Heartbeats, is_heartbeat_file, read_heartbeats};
+pub use hypnogram::{HypnogramOptions, Scoring, StageCodes, read_hypnogram};
+pub use list::read_columns;
+pub use recording::{
+    Channel, ChannelSummary, Loaded, ReadOptions, Recording, Segment, Span, Summary,
+};
+pub use start_time::StartTime;
+pub use trials::{Trials, read_trials};
+pub use write::{
+    check_output, encode_bids_sidecar, encode_csv, encode_edf, encode_edf_annotations,
+    encode_mne_annotations, encode_npy, encode_tsv, write_atomic,
+};

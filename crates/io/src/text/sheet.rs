@@ -1,0 +1,124 @@
+//! A text table whose layout has been worked out.
+
+use evospec_core::Warning;
+
+use super::heading::Heading;
+use super::layout::{Layout, filled, ragged};
+use super::number::{Evidence, Mark, is_numeric};
+use super::records::{Cell, Records, Separator};
+use super::separator;
+use crate::error::{Result, refuse};
+use crate::wording::quote;
+
+/// What a table is expected to hold. It tells data from titles.
+#[derive(Clone, Copy)]
+pub(crate) enum Content<'a> {
+    Samples,
+    /// Numbers, most likely in one column.
+    Intervals,
+    /// Numbers and free labels.
+    Events,
+    /// Numbers, and the words that this function knows.
+    Stages(&'a dyn Fn(&str) -> bool),
+    /// Any text, below a header.
+    Words,
+}
+
+impl Content<'_> {
+    pub(super) fn is_value(self, cell: &str) -> bool {
+        match self {
+            Self::Words => true,
+            Self::Stages(is_stage) => is_stage(cell) || is_numeric(cell),
+            _ => is_numeric(cell),
+        }
+    }
+}
+
+pub(crate) struct Sheet<'a> {
+    /// One per column.
+    pub(crate) headings: Vec<Heading>,
+    pub(crate) has_header: bool,
+    pub(crate) warnings: Vec<Warning>,
+    body: Records<'a>,
+    required: usize,
+    marks: Vec<Mark>,
+}
+
+impl<'a> Sheet<'a> {
+    pub(crate) fn parse(text: &'a str, content: Content) -> Result<Self> {
+        crate::limits::check_lines(text)?;
+        let declared = separator::declared(text);
+        let (separator, doubt) =
+            declared.map_or_else(|| separator::detect(text, content), |declared| (declared, None));
+        let mut start = Records::new(text, separator);
+        if declared.is_some() {
+            start.skip_line();
+        }
+        let Layout { body, headings, has_header, required, warning } =
+            Layout::find(start, separator, content)?;
+        let marks = vec![Mark::Point; headings.len()];
+        let warnings = doubt.into_iter().chain(warning).collect();
+        let mut sheet = Self { headings, has_header, warnings, body, required, marks };
+        let cells_may_hold_commas =
+            separator != Separator::Character(b',') || sheet.body.rest.contains('"');
+        if cells_may_hold_commas && sheet.body.rest.contains(',') {
+            sheet.marks = sheet.find_marks()?;
+        }
+        Ok(sheet)
+    }
+
+    /// Calls `visit` with each row's line number and cells. A blank line has no cells, and any
+    /// other row has one per column.
+    pub(crate) fn visit(
+        &self,
+        mut visit: impl FnMut(usize, &[Cell<'a>]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut records, mut cells, width) = (self.body.clone(), Vec::new(), self.headings.len());
+        while let Some(line) = records.next(&mut cells) {
+            if cells.len() != width && !cells.is_empty() {
+                let filled = filled(&cells);
+                if filled > width || filled > 0 && cells.len() < self.required {
+                    return Err(ragged(line, cells.len(), self.required, self.has_header));
+                }
+                cells.resize(width, Cell::default());
+            }
+            visit(line, &cells)?;
+        }
+        Ok(())
+    }
+
+    /// A cell of the given column as a number; NaN if it is missing, and `None` if it is text.
+    #[inline]
+    pub(crate) fn number(&self, column: usize, cell: &str) -> Option<f64> {
+        self.marks[column].parse(cell)
+    }
+
+    /// The error for a cell that should have been a number.
+    pub(crate) fn not_a_number(&self, line: usize, column: usize, cell: &str) -> crate::Error {
+        let (column, cell) = (self.headings[column].describe(column), quote(cell));
+        crate::error::invalid(format!(
+            "line {line}, {column}: {cell} is not a number; correct or remove it"
+        ))
+    }
+
+    fn find_marks(&self) -> Result<Vec<Mark>> {
+        let mut columns = vec![Evidence::default(); self.headings.len()];
+        self.visit(|line, cells| {
+            columns.iter_mut().zip(cells).for_each(|(evidence, cell)| evidence.add(line, cell));
+            Ok(())
+        })?;
+        let proven: Vec<Mark> = [Mark::Point, Mark::Comma]
+            .into_iter()
+            .filter(|&mark| columns.iter().any(|evidence| evidence.proven() == Some(mark)))
+            .collect();
+        let mark = |evidence: &Evidence| match (evidence.mark(&proven), &evidence.ambiguous) {
+            (None, Some((line, cell))) => refuse!(
+                "line {line}: {} is ambiguous, as its mark may be a decimal or a thousands \
+                 separator; save the numbers without thousands separators and with one decimal mark",
+                quote(cell)
+            ),
+            (mark, _) => Ok(mark.unwrap_or(Mark::Point)),
+        };
+        columns.iter().map(mark).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! Storing a file whole or not at all.
+
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::error::Result;
+
+/// Checks that `path` may be written, so that a long analysis need not run in vain.
+///
+/// # Errors
+/// [`Error::Write`] if it is one of the `inputs`, under whatever name or link, or a folder, or
+/// read-only, or if its folder does not exist.
+pub fn check_output(path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
+    let path = path.as_ref();
+    check(path, inputs).map_err(|cause| Error::Write { path: path.to_owned(), cause })
+}
+
+/// Writes `bytes` to a temporary file beside `path`, then renames it, so that a failure leaves
+/// any earlier file as it was. A link is followed, and an earlier file's permissions are kept.
+///
+/// # Errors
+/// As [`check_output`], and if writing fails.
+pub fn write_atomic(
+    path: impl AsRef<Path>,
+    bytes: impl AsRef<[u8]>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    let path = path.as_ref();
+    check(path, inputs)
+        .and_then(|()| replace(path, bytes.as_ref()))
+        .map_err(|cause| Error::Write { path: path.to_owned(), cause })
+}
+
+fn check(path: &Path, inputs: &[PathBuf]) -> io::Result<()> {
+    let refusal = |kind, reason: &str| Err(io::Error::new(kind, reason));
+    if inputs.iter().any(|input| is_same_file(path, input)) {
+        return refusal(
+            ErrorKind::AlreadyExists,
+            "it is an input, which is never replaced; choose another name",
+        );
+    }
+    match path.metadata() {
+        Ok(found) if found.is_dir() => refusal(ErrorKind::IsADirectory, "it is a folder"),
+        Ok(found) if found.permissions().readonly() => {
+            refusal(ErrorKind::PermissionDenied, "it is read-only")
+        }
+        Err(_) if !folder(path).is_dir() => {
+            refusal(ErrorKind::NotFound, "its folder does not exist")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let earlier = path.metadata().ok();
+    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+        // Renaming would destroy a pipe or a device.
+        return std::fs::write(path, bytes);
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    // Opened by us, since the default would give the file to its owner alone.
+    let mut file = (tempfile::Builder::new().prefix(".evospec-"))
+        .make_in(folder(&target), |name| std::fs::File::create_new(name))?;
+    if let Some(earlier) = earlier {
+        file.as_file().set_permissions(earlier.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(unix)]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path: &Path| path.metadata().map(|found| (found.dev(), found.ino()));
+    matches!((identity(a), identity(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}

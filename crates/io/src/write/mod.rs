@@ -1,0 +1,16 @@
+//! The writers. Each encodes to bytes, which [`write_atomic`] then stores.
+
+mod annotations;
+mod atomic;
+mod edf;
+mod npy;
+mod table;
+
+pub use annotations::{encode_edf_annotations, encode_mne_annotations};
+pub use atomic::{check_output, write_atomic};
+pub use edf::encode_edf;
+pub use npy::encode_npy;
+pub use table::{encode_bids_sidecar, encode_csv, encode_tsv};
+
+/// A spreadsheet takes a cell that starts with one of these for a formula.
+pub(crate) const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
