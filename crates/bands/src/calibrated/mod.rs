@@ -1,0 +1,44 @@
+//! The default search. If no edge exists, all cells have the same relative course in time, so their
+//! order is arbitrary: a run of cells that resemble each other is judged against shuffled orders.
+
+mod attribution;
+mod features;
+mod gram;
+mod scan;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use evospec_core::{Control, Error};
+
+use crate::cells::{Cells, Grid};
+use crate::{Options, Partition, input};
+use features::Features;
+
+pub(crate) fn run(
+    subjects: &[Cells],
+    grid: &Grid,
+    names: &[String],
+    options: &Options,
+    control: &mut Control,
+) -> Result<Vec<Partition>, Error> {
+    let features = Features::new(subjects, options.pairs || options.coherence, control)?;
+    let groups = features.searched(options, control)?;
+    let edges = search::find(&groups, grid.count, options, control)?;
+    let components = input::components(names.len(), options.pairs);
+    let describe = |edge: &search::Edge| {
+        let tests = match options.attribution {
+            true => attribution::test(&features, &components, edge, grid.count, options, control)?,
+            false => Vec::new(),
+        };
+        let (channels, pairs) = input::contributions(&components, names, tests);
+        Ok(Partition {
+            frequency: grid.frequency(edge.cell),
+            p_value: edge.p_value,
+            statistic: edge.statistic,
+            channels,
+            pairs,
+        })
+    };
+    edges.iter().map(describe).collect()
+}

@@ -1,0 +1,42 @@
+//! Finds the frequency bands of a multichannel recording: runs of frequencies that change
+//! together over time.
+//!
+//! [`Options::paper`] runs the test of Sundararajan and Bruce, "Frequency Band Analysis of
+//! Nonstationary Multivariate Time Series", as their program does. It assumes a flat spectrum, and
+//! finds bands in stationary coloured noise. The default is this crate's own search, which
+//! compares the *relative* course of the amplitude between frequencies, so that neither a fixed
+//! filter nor a gain on all frequencies makes an edge.
+//!
+//! # Examples
+//! ```
+//! use evospec_bands::{Options, Signal, analyze};
+//! use evospec_sim::bands::Model;
+//!
+//! // Three bands that meet at 15 and 35 Hz.
+//! let signal = Signal::from_array(Model::S3b.simulate(1000, 4, 0)?, 100.0)?;
+//! let found = analyze(&signal, &Options::default())?;
+//! let edges: Vec<f64> = found.partitions.iter().map(|edge| edge.frequency).collect();
+//! assert!(edges.len() == 2 && (edges[0] - 15.0).abs() < 1.5 && (edges[1] - 35.0).abs() < 1.5);
+//! # Ok::<(), evospec_bands::Error>(())
+//! ```
+
+mod analysis;
+mod analyze;
+mod calibrated;
+mod cells;
+#[cfg(test)]
+mod fixtures;
+mod input;
+mod options;
+mod paper;
+mod spikes;
+mod summary;
+
+#[doc(hidden)]
+pub mod internals;
+
+pub use analysis::{Analysis, Band, Contribution, Discrepancy, LocalSpectrum, Partition, Spike};
+pub use analyze::{analyze, analyze_subjects, analyze_subjects_with, analyze_with};
+#[doc(no_inline)]
+pub use evospec_core::{Control, Error, Signal};
+pub use options::Options;

@@ -1,0 +1,148 @@
+//! The time-varying white noise bootstrap, with one draw in each SIMD lane.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use evospec_core::random::{Purpose, normal, stream};
+use evospec_core::simd::architecture;
+use evospec_core::{Control, Error};
+use pulp::{Simd, WithSimd};
+
+use super::Statistic;
+use super::covariance::Factors;
+use super::design::Design;
+use super::interrupt::{self, Interrupt};
+use super::lanes::{Lanes, Real};
+
+pub(super) const NOISE: Purpose = Purpose::new("bands/bootstrap");
+/// Draws per task: the lanes of AVX2 in single precision.
+const BATCH: usize = 8;
+/// Above about this many operations, a task takes over a tenth of a second.
+const SLOW_OPERATIONS: usize = 500_000_000;
+/// Means are summed as whole multiples of 2⁻⁶⁴, which add up the same in any order. Scaled series
+/// give values from about 2⁻²⁰ to 2³⁰.
+const FIXED_POINT: f64 = (1u128 << 64) as f64;
+
+/// One value of a statistic, against its draws.
+#[derive(Clone, Copy)]
+pub(super) struct Tested {
+    pub(super) value: f64,
+    /// The share of the draws strictly above it.
+    pub(super) p_value: f64,
+    pub(super) mean: f64,
+}
+
+/// A series and the noise that it is compared with.
+pub(super) struct Bootstrap<'a> {
+    pub(super) design: &'a Design,
+    /// Samples × channels.
+    pub(super) series: Vec<f64>,
+    pub(super) factors: Factors,
+    pub(super) draws: usize,
+    pub(super) seed: u64,
+}
+
+impl Bootstrap<'_> {
+    pub(super) fn test(
+        &self,
+        stage: &str,
+        statistic: &impl Statistic,
+        control: &mut Control,
+    ) -> Result<Vec<Tested>, Error> {
+        let Design { channels, bins, .. } = *self.design;
+        let per_step = bins * (2 * channels * channels + 2 * bins);
+        let slow = per_step.saturating_mul(self.design.samples()) > SLOW_OPERATIONS;
+        let observe = |_, interrupt: &Interrupt| statistic.compute(&self.series, interrupt);
+        let observed = interrupt::map(control, ("discrepancy", 1), slow, observe)?.concat();
+
+        let tallies = Mutex::new(vec![(0usize, 0u128); observed.len()]);
+        interrupt::map(control, (stage, self.draws.div_ceil(BATCH)), slow, |task, interrupt| {
+            let drawn =
+                self.draw(statistic, task * BATCH..self.draws.min((task + 1) * BATCH), interrupt);
+            let mut tallies = tallies.lock().expect("no task panics");
+            for values in drawn {
+                for (((above, sum), value), observed) in
+                    tallies.iter_mut().zip(values).zip(&observed)
+                {
+                    *above += usize::from(f64::from(value) > *observed);
+                    *sum = sum.saturating_add((f64::from(value) * FIXED_POINT) as u128);
+                }
+            }
+        })?;
+        let tallies = tallies.into_inner().expect("no task panics");
+        let tested = |(value, (above, sum)): (f64, (usize, u128))| Tested {
+            // A sum of squares, but computed as a difference.
+            value: value.max(0.0),
+            p_value: above as f64 / self.draws as f64,
+            mean: sum as f64 / FIXED_POINT / self.draws as f64,
+        };
+        Ok(observed.into_iter().zip(tallies).map(tested).collect())
+    }
+
+    /// The statistic of each of these draws.
+    pub(super) fn draw(
+        &self,
+        statistic: &impl Statistic,
+        draws: Range<usize>,
+        interrupt: &Interrupt,
+    ) -> Vec<Vec<f32>> {
+        architecture().dispatch(Batch { bootstrap: self, statistic, draws, interrupt })
+    }
+
+    /// Samples × channels of these draws, which fit in the lanes.
+    #[inline(always)]
+    fn resample<S: Simd>(&self, simd: S, draws: Range<usize>) -> Vec<Lanes<S>> {
+        let (channels, zero) = (self.design.channels, Lanes::load(simd, &[]));
+        let mut streams: Vec<_> = draws.map(|draw| stream(self.seed, NOISE, draw as u64)).collect();
+        let (mut values, mut noise) = (vec![0.0; channels * S::F32_LANES], vec![zero; channels]);
+        let mut series = Vec::with_capacity(self.series.len());
+        for time in 0..self.design.samples() {
+            for (lane, stream) in streams.iter_mut().enumerate() {
+                for values in values.chunks_exact_mut(S::F32_LANES) {
+                    values[lane] = normal(stream) as f32;
+                }
+            }
+            for (noise, values) in noise.iter_mut().zip(values.chunks_exact(S::F32_LANES)) {
+                *noise = Lanes::load(simd, values);
+            }
+            let factor = self.factors.at(time);
+            for channel in 0..channels {
+                let mut sum = zero;
+                for (&entry, &noise) in
+                    factor[channel * (channel + 1) / 2..].iter().zip(&noise[..=channel])
+                {
+                    sum = sum.add_product(zero.constant(entry.into()), noise);
+                }
+                series.push(sum);
+            }
+        }
+        series
+    }
+}
+
+struct Batch<'a, T> {
+    bootstrap: &'a Bootstrap<'a>,
+    statistic: &'a T,
+    draws: Range<usize>,
+    interrupt: &'a Interrupt,
+}
+
+impl<T: Statistic> WithSimd for Batch<'_, T> {
+    type Output = Vec<Vec<f32>>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let mut all = Vec::new();
+        for first in self.draws.clone().step_by(S::F32_LANES) {
+            let draws = first..self.draws.end.min(first + S::F32_LANES);
+            let series = self.bootstrap.resample(simd, draws.clone());
+            let (mut lanes, mut drawn) = (vec![0.0; draws.len()], vec![Vec::new(); draws.len()]);
+            for value in self.statistic.compute(&series, self.interrupt) {
+                value.store(&mut lanes);
+                drawn.iter_mut().zip(&lanes).for_each(|(values, &value)| values.push(value));
+            }
+            all.extend(drawn);
+        }
+        all
+    }
+}
