@@ -1,0 +1,54 @@
+//! The summaries of coherence that an analysis can hold.
+
+use evospec_core::{Control, Error};
+use ndarray::{Array2, Array3, ArrayViewMut2};
+
+use crate::parallel::map_parts;
+use crate::{Coherence, Correlation, Options, Pairs};
+
+/// One trial against all, if the options ask for it.
+pub(crate) fn against_all(
+    pairs: &Pairs,
+    options: &Options,
+    control: &mut Control<'_>,
+) -> Result<Option<Coherence>, Error> {
+    let Some(trial) = options.coherence else { return Ok(None) };
+    let shape = pairs.coefficients.dim();
+    let mut values = Array3::from_elem(shape, Correlation::UNDEFINED);
+    fill(&mut values, control, "coherence", |other| pairs.coherence(trial, other))?;
+    let mut cross_spectrum = options.cross_spectrum.then(|| Array3::zeros(shape));
+    if let Some(array) = &mut cross_spectrum {
+        fill(array, control, "cross-spectrum", |other| pairs.cross_spectrum(trial, other))?;
+    }
+    Ok(Some(Coherence { trial, values, cross_spectrum }))
+}
+
+fn fill<T: Clone + Send>(
+    array: &mut Array3<T>,
+    control: &mut Control<'_>,
+    stage: &str,
+    of_trial: impl Fn(usize) -> Result<Array2<T>, Error> + Sync,
+) -> Result<(), Error> {
+    let assign =
+        |trial, mut into: ArrayViewMut2<T>| of_trial(trial).map(|values| into.assign(&values));
+    map_parts(control, stage, array.outer_iter_mut(), assign)?.into_iter().collect()
+}
+
+/// The mean of each scale's defined coherence over all pairs 1, 2, … trials apart: lags × scales.
+pub(crate) fn means_by_lag(
+    pairs: &Pairs,
+    options: &Options,
+    control: &mut Control<'_>,
+) -> Result<Vec<Vec<Option<f64>>>, Error> {
+    let scales = pairs.coefficients.dim().1;
+    control.map("coherence by lag", options.coherence_lags.unwrap_or(0), |index| {
+        let mut totals = vec![(0.0, 0); scales];
+        for pair in pairs.at_lag(index + 1) {
+            for (row, (sum, count)) in pair.outer_iter().zip(&mut totals) {
+                let total = Correlation::total(row.to_slice().expect("rows are contiguous"));
+                (*sum, *count) = (*sum + total.0, *count + total.1);
+            }
+        }
+        totals.into_iter().map(|(sum, count)| (count > 0).then(|| sum / count as f64)).collect()
+    })
+}

@@ -1,0 +1,161 @@
+//! Reasons to doubt a result: outlying trials, and scales whose intervals may not hold.
+
+use evospec_core::{Warning, stats};
+use ndarray::Array2;
+
+use crate::plan::{FEWEST_TRIALS, Plan, octave_samples};
+use crate::smoothing::Blocks;
+use crate::trials::Trials;
+use crate::{Options, Scale};
+
+/// A trial is compared with this many neighbours on either side, so that evolution is no outlier.
+const NEIGHBOURS: usize = 7;
+
+/// An outlier has at least this many times its neighbours' amplitude, which is four times the power.
+const OUTLYING_RATIO: f64 = 2.0;
+
+/// It also lies this many robust standard deviations above them, on a logarithmic scale.
+const OUTLYING_SCORE: f64 = 4.0;
+
+/// Warnings list this many trials.
+const MOST_LISTED: usize = 12;
+
+/// A scale matters if it holds at least this share of the variance.
+const NOTABLE_SHARE: f64 = 0.01;
+
+/// Coverage needs a trial to outlast the wavelet and this many times 2^j samples, or its ends affect
+/// nearly all of it.
+const FEWEST_OCTAVES: usize = 8;
+
+/// Smoothing narrower than this share of 2^j samples means that the spectrum changes as fast as the
+/// wavelet can follow, or faster.
+const RESOLVED_WIDTH: f64 = 0.5;
+
+/// The same for a lone trial, whose intervals rest on blocks and cannot be narrower than a few.
+const RESOLVED_WIDTH_ALONE: f64 = 16.0;
+
+/// More negative estimates than this share mean that the scale is empty or the model does not fit.
+const MOST_NEGATIVE: f64 = 0.5;
+
+/// Scripts pass `alpha` and `draws` to every procedure, so one that has no use for them only warns.
+pub(crate) fn unused_options(plan: &Plan) -> Vec<Warning> {
+    let (given, default) = (&plan.options, Options::default());
+    let unused = [
+        ("alpha", given.paper && given.alpha != default.alpha),
+        ("draws", (given.paper || plan.trials == 1) && given.draws != default.draws),
+    ];
+    let reason = if given.paper { "the published procedure" } else { "one trial" };
+    let warn = |(name, _)| {
+        Warning::new("unused_option", format!("`{name}` has no effect: {reason} has no test"))
+    };
+    unused.into_iter().filter(|&(_, unused)| unused).map(warn).collect()
+}
+
+/// The trials that are flat or far larger than their neighbours, with the warnings that name them.
+pub(crate) fn outlying_trials(trials: &Trials) -> (Vec<usize>, Vec<Warning>) {
+    let mut large = Vec::new();
+    if trials.plan.trials >= FEWEST_TRIALS {
+        large.extend(stand_out(&trials.values, |trial| stats::variance(trial).sqrt()));
+        large.extend(stand_out(&trials.values, stats::largest_magnitude));
+        large.retain(|trial| !trials.flat.contains(trial));
+        large.sort_unstable();
+        large.dedup();
+    }
+    let kinds = [
+        (
+            "outlying_trials",
+            &large,
+            "over twice the amplitude of their neighbours, as artefacts have",
+        ),
+        ("flat_trials", &trials.flat, "no variation at all"),
+    ];
+    let warn = |(code, found, what): (&str, &Vec<usize>, &str)| {
+        let message = format!(
+            "outlying trials ({}; counted from 0) have {what}. They distort the spectrum around \
+             them: consider leaving them out",
+            list(found)
+        );
+        (!found.is_empty()).then(|| Warning::new(code, message))
+    };
+    let warnings = kinds.into_iter().filter_map(warn).collect();
+    large.extend(&trials.flat);
+    large.sort_unstable();
+    (large, warnings)
+}
+
+fn stand_out(values: &Array2<f64>, amplitude: fn(&[f64]) -> f64) -> Vec<usize> {
+    let logarithm = |trial: &[f64]| amplitude(trial).max(f64::MIN_POSITIVE).ln();
+    let all = values.as_slice().expect("the trials are contiguous");
+    let sizes: Vec<f64> = all.chunks(values.ncols()).map(logarithm).collect();
+    // The window moves inwards at the ends, so that the first and last trials are judged too.
+    let width = (2 * NEIGHBOURS + 1).min(sizes.len());
+    let above_neighbours = |trial: usize| {
+        let first = trial.saturating_sub(NEIGHBOURS).min(sizes.len() - width);
+        sizes[trial] - stats::median(&sizes[first..first + width])
+    };
+    let excess: Vec<f64> = (0..sizes.len()).map(above_neighbours).collect();
+    let threshold = OUTLYING_RATIO.ln().max(OUTLYING_SCORE * stats::robust_sd(&excess));
+    (0..sizes.len()).filter(|&trial| excess[trial] > threshold).collect()
+}
+
+/// Marks the `scales` whose intervals hold, and says why the others' may not.
+pub(crate) fn judge_intervals(scales: &mut [Scale], plan: &Plan) -> Vec<Warning> {
+    let variance: f64 = scales.iter().map(|scale| scale.mean).sum();
+    let octave = |scale: &Scale| octave_samples(scale.scale - 1);
+    let taps = plan.options.wavelet.low_pass().len();
+    let coarse = |scale: &Scale| {
+        let wavelet_length = (octave(scale) - 1) * (taps - 1) + 1;
+        plan.samples < wavelet_length.max(FEWEST_OCTAVES * octave(scale))
+            || (plan.trials == 1 && !Blocks::new(scale.scale - 1, plan.samples).independent)
+    };
+    let resolved = if plan.trials == 1 { RESOLVED_WIDTH_ALONE } else { RESOLVED_WIDTH };
+    let unresolved = |scale: &Scale| {
+        let narrow = |width: f64| width * plan.rate < resolved * octave(scale) as f64;
+        scale.mean > NOTABLE_SHARE * variance && scale.time_width.is_some_and(narrow)
+    };
+    let negative = |scale: &Scale| scale.negative_share > MOST_NEGATIVE;
+    let doubts = [
+        (
+            "coarse_scales",
+            &coarse as &dyn Fn(&Scale) -> bool,
+            "the trials are too short for so slow a wavelet",
+        ),
+        (
+            "unresolved_scales",
+            &unresolved,
+            "the spectrum changes within a trial as fast as the estimate can follow, so peaks come \
+             out too low and troughs too high",
+        ),
+        (
+            "negative_scales",
+            &negative,
+            "most estimates were negative and are set to 0: the scale is empty, or lies beside a \
+             peak too sharp for this wavelet",
+        ),
+    ];
+    scales.iter_mut().for_each(|scale| scale.intervals_hold = true);
+    let mut warnings = Vec::new();
+    for (code, applies, reason) in doubts {
+        let mut doubted = Vec::new();
+        for scale in scales.iter_mut().filter(|scale| scale.intervals_hold && applies(scale)) {
+            scale.intervals_hold = false;
+            doubted.push(scale.scale);
+        }
+        if !doubted.is_empty() {
+            let (plural, scales) = (if doubted.len() > 1 { "s" } else { "" }, list(&doubted));
+            let message = format!(
+                "the intervals' coverage may fall short at scale{plural} {scales}: {reason}"
+            );
+            warnings.push(Warning::new(code, message));
+        }
+    }
+    warnings
+}
+
+fn list(numbers: &[usize]) -> String {
+    let listed: Vec<String> = numbers.iter().take(MOST_LISTED).map(usize::to_string).collect();
+    match numbers.len() - listed.len() {
+        0 => listed.join(", "),
+        more => format!("{} and {more} more", listed.join(", ")),
+    }
+}
