@@ -1,0 +1,308 @@
+//! From a series to its [`Energies`].
+//!
+//! The transform keeps every shift, so that no result depends on where the series happens to
+//! start, and uses no padding. Each coefficient counts at its filter's centre of energy.
+
+use std::ops::Range;
+
+use evospec_core::simd::architecture;
+use evospec_core::wavelet::Wavelet;
+use evospec_core::{Control, Error, stats};
+use pulp::{Simd, WithSimd};
+
+use super::energy::{Energies, Energy};
+use super::octaves::Octaves;
+use super::tasks::fill;
+
+/// The taps of Daubechies' wavelet with three vanishing moments: blind to parabolas, yet short.
+const TAPS: usize = 6;
+
+/// A task's samples, at least. Its buffers then stay in the second-level cache.
+const TASK_SAMPLES: usize = 1 << 14;
+
+/// Coefficients below this share of the samples' size are rounding errors: the series is flat there.
+const ROUNDING: f64 = 4e-14;
+
+/// A coefficient is left out if more than this share of its central samples is flagged.
+const MOST_FLAGGED_SHARE: f64 = 0.2;
+
+/// Where the filter of an octave has its centre of energy, to the nearest sample.
+fn centre(octave: usize) -> usize {
+    ((TAPS - 1) << (octave - 1)) - 1
+}
+
+/// The series to transform.
+pub(super) struct Source<'a> {
+    pub(super) values: &'a [f64],
+    /// The samples are divided by this, so that no square overflows or vanishes.
+    pub(super) unit: f64,
+    /// How many samples before each one are flagged.
+    flagged_before: Option<Vec<f64>>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn new(values: &'a [f64], flagged: Option<&[bool]>) -> Self {
+        let tally = |flags: &[bool]| stats::prefix_sums(flags.iter().map(|&flag| f64::from(flag)));
+        let unit = stats::largest_magnitude(values).max(f64::MIN_POSITIVE);
+        Self { values, unit, flagged_before: flagged.map(tally) }
+    }
+
+    pub(super) fn energies(
+        &self,
+        octaves: Octaves,
+        differenced: bool,
+        control: &mut Control<'_>,
+    ) -> Result<Energies, Error> {
+        let wavelet = Wavelet::daubechies(TAPS / 2)?;
+        let [low_pass, high_pass] = [wavelet.low_pass(), &wavelet.high_pass()]
+            .map(|taps| std::array::from_fn(|tap| taps[tap]));
+        let transform = Transform { source: self, octaves, differenced, low_pass, high_pass };
+
+        let cells = self.values.len().div_ceil(octaves.cell_length());
+        let mut columns: Vec<_> = octaves.all().map(|_| vec![Energy::default(); cells]).collect();
+        // The margins that a task shares with its neighbours stay a small part of its work.
+        let task_cells = TASK_SAMPLES.max(8 * centre(octaves.last)) / octaves.cell_length();
+        let mut chunks: Vec<_> = columns.iter_mut().map(|c| c.chunks_mut(task_cells)).collect();
+        let parts = std::iter::from_fn(|| {
+            chunks.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>()
+        });
+        fill(control, "wavelet transform", parts, |buffers, task, columns| {
+            let start = task * task_cells * octaves.cell_length();
+            architecture().dispatch(Task { transform: &transform, buffers, start, columns });
+        })?;
+        Ok(Energies { octaves, differenced, columns })
+    }
+}
+
+#[derive(Default)]
+struct Buffers {
+    smooth: Vec<f64>,
+    filtered: Vec<f64>,
+}
+
+struct Transform<'a> {
+    source: &'a Source<'a>,
+    octaves: Octaves,
+    differenced: bool,
+    low_pass: [f64; TAPS],
+    high_pass: [f64; TAPS],
+}
+
+/// Fills the cells from the sample `start` on. It is compiled for the widest vectors that the
+/// processor has, and gives the same bits on all.
+struct Task<'a, 'b> {
+    transform: &'a Transform<'a>,
+    buffers: &'a mut Buffers,
+    start: usize,
+    columns: &'a mut [&'b mut [Energy]],
+}
+
+impl WithSimd for Task<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { transform, buffers: Buffers { smooth, filtered }, start, columns } = self;
+        let Octaves { first, last } = transform.octaves;
+        let end = start + columns[0].len() * transform.octaves.cell_length();
+        let origin = transform.load(start..end, smooth);
+        for octave in 1..=last {
+            let gap = 1 << (octave - 1);
+            if octave >= first {
+                convolve(smooth, transform.high_pass, gap, filtered);
+                let times = [origin + centre(octave), start];
+                transform.sum_cells(filtered, times, octave, columns[octave - first]);
+            }
+            if octave < last {
+                convolve(smooth, transform.low_pass, gap, filtered);
+                std::mem::swap(smooth, filtered);
+            }
+        }
+        transform.clear_flat_cells(start, columns);
+    }
+}
+
+impl Transform<'_> {
+    /// Loads what the coefficients at these times rest on, and returns the time of its start.
+    #[inline(always)]
+    fn load(&self, times: Range<usize>, buffer: &mut Vec<f64>) -> usize {
+        let (values, scale) = (self.source.values, self.source.unit.recip());
+        let margin = centre(self.octaves.last) + 1;
+        let from = times.start.saturating_sub(margin);
+        let part = &values[from..values.len().min(times.end + margin)];
+        buffer.clear();
+        if self.differenced {
+            let steps = part[1..].iter().zip(part);
+            buffer.extend(steps.map(|(next, last)| next * scale - last * scale));
+        } else {
+            buffer.extend(part.iter().map(|value| value * scale));
+        }
+        from + usize::from(self.differenced)
+    }
+
+    /// The first coefficient counts at `first_time`, and the first cell begins at `start`.
+    #[inline(always)]
+    fn sum_cells(
+        &self,
+        coefficients: &[f64],
+        [first_time, start]: [usize; 2],
+        octave: usize,
+        cells: &mut [Energy],
+    ) {
+        let (period, cell_length) = (1usize << octave, self.octaves.cell_length());
+        let weight = (period as f64).recip();
+        let index = |time: usize| time.saturating_sub(first_time).min(coefficients.len());
+        let mut from = index(start);
+        for (cell, energy) in cells.iter_mut().enumerate() {
+            let to = index(start + (cell + 1) * cell_length);
+            let part = &coefficients[from..to];
+            let (sum, count) = match &self.source.flagged_before {
+                None => (sum_of_squares(part), part.len()),
+                Some(before) => sum_of_unflagged_squares(part, first_time + from, period, before),
+            };
+            *energy =
+                Energy { sum: (sum * weight) as f32, count: count as i32 as f32 * weight as f32 };
+            from = to;
+        }
+    }
+
+    #[inline(always)]
+    fn clear_flat_cells(&self, start: usize, columns: &mut [&mut [Energy]]) {
+        let scale = ROUNDING / self.source.unit;
+        let samples = self.source.values[start..].iter().step_by(self.octaves.cell_length());
+        for (cell, sample) in samples.take(columns[0].len()).enumerate() {
+            let Energy { sum, count } = columns[0][cell];
+            if f64::from(sum) <= f64::from(count) * (sample * scale).powi(2) {
+                columns.iter_mut().for_each(|column| column[cell] = Energy::default());
+            }
+        }
+    }
+}
+
+/// output(k) = Σ taps(i) input(k + i × gap), for every k that needs no padding.
+#[inline(always)]
+fn convolve(input: &[f64], taps: [f64; TAPS], gap: usize, output: &mut Vec<f64>) {
+    let length = input.len().saturating_sub((TAPS - 1) * gap);
+    output.resize(length, 0.0);
+    if length == 0 {
+        return;
+    }
+    let from = |tap: usize| &input[tap * gap..][..length];
+    let (a, b, c, d, e, f) = (from(0), from(1), from(2), from(3), from(4), from(5));
+    for (k, value) in output[..length].iter_mut().enumerate() {
+        *value = (taps[0] * a[k] + taps[1] * b[k] + taps[2] * c[k])
+            + (taps[3] * d[k] + taps[4] * e[k] + taps[5] * f[k]);
+    }
+}
+
+/// Whole cells are multiples of 16 long, so their sums are unrolled.
+#[inline(always)]
+fn sum_of_squares(values: &[f64]) -> f64 {
+    let (groups, rest) = values.as_chunks::<16>();
+    let mut lanes = [0.0; 4];
+    for group in groups {
+        for (lane, sum) in lanes.iter_mut().enumerate() {
+            let square = |quarter: usize| group[4 * quarter + lane] * group[4 * quarter + lane];
+            *sum += (square(0) + square(1)) + (square(2) + square(3));
+        }
+    }
+    let whole = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+    rest.iter().fold(whole, |sum, value| sum + value * value)
+}
+
+/// The sum and the number of the squares that have few flagged samples within a `period`.
+fn sum_of_unflagged_squares(
+    values: &[f64],
+    first_time: usize,
+    period: usize,
+    flagged_before: &[f64],
+) -> (f64, usize) {
+    let most = MOST_FLAGGED_SHARE * (2 * period) as f64;
+    let is_clean =
+        |time: usize| flagged_before[time + period] - flagged_before[time - period] <= most;
+    let clean = (first_time..).zip(values).filter(|&(time, _)| is_clean(time));
+    clean.fold((0.0, 0), |(sum, count), (_, value)| (sum + value * value, count + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use evospec_core::random::{Purpose, normals, stream};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    /// The whole filter of an octave, by the cascade.
+    fn filter(octave: usize) -> Vec<f64> {
+        let wavelet = Wavelet::daubechies(3).unwrap();
+        (1..octave).fold(wavelet.high_pass(), |coarse, _| {
+            let mut finer = vec![0.0; 2 * coarse.len() + TAPS - 2];
+            for (k, value) in coarse.iter().enumerate() {
+                wavelet
+                    .low_pass()
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, tap)| finer[2 * k + i] += value * tap);
+            }
+            finer
+        })
+    }
+
+    fn coefficients(series: &[f64], octave: usize) -> Vec<f64> {
+        let filter = filter(octave);
+        series
+            .windows(filter.len())
+            .map(|part| part.iter().zip(&filter).map(|(a, b)| a * b).sum())
+            .collect()
+    }
+
+    #[test]
+    fn the_literal_filters_and_their_centres_are_those_of_pywavelets() {
+        let lines = include_str!("../../tests/fixtures/farima_d030.csv").lines().skip(1);
+        let series: Vec<f64> = lines.map(|line| line.parse().unwrap()).collect();
+        let fixture = include_str!("../../tests/fixtures/db3_pyramid.json");
+        let expected: serde_json::Value = serde_json::from_str(fixture).unwrap();
+        for octave in 1..=8 {
+            let number = |name: &str| expected[format!("octave {octave}")][name].as_f64().unwrap();
+            let squares: Vec<f64> =
+                coefficients(&series, octave).iter().step_by(1 << octave).map(|v| v * v).collect();
+            assert!((stats::mean(&squares) - number("mean_square")).abs() < 1e-9);
+            assert_eq!(centre(octave) as f64, number("centre").round());
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        })]
+        #[test]
+        fn energies_equal_the_literal_sums(
+            samples in prop_oneof![512..700usize, 16_300..16_500usize],
+            first in 1..3usize,
+            differenced: bool,
+            masked: bool,
+        ) {
+            let series = normals(&mut stream(0, Purpose::new("test"), samples as u64), samples);
+            let flags: Vec<bool> = series.iter().map(|&value| masked && value > 1.3).collect();
+            let (source, octaves) = (Source::new(&series, masked.then_some(&flags)), Octaves { first, last: 5 });
+            let found = source.energies(octaves, differenced, &mut Control::serial()).unwrap();
+            let steps: Vec<f64> = series.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            for (octave, column) in octaves.all().zip(&found.columns) {
+                let (period, mut literal) = (1 << octave, vec![(0.0, 0.0); found.cells()]);
+                let values = coefficients(if differenced { &steps } else { &series }, octave);
+                for (time, value) in (centre(octave) + usize::from(differenced)..).zip(values) {
+                    if 5 * flags[time - period..time + period].iter().filter(|&&flag| flag).count() <= 2 * period {
+                        let (sum, count) = &mut literal[time / octaves.cell_length()];
+                        *sum += (value / source.unit).powi(2) / period as f64;
+                        *count += 1.0 / period as f32;
+                    }
+                }
+                for (cell, (sum, count)) in literal.into_iter().enumerate() {
+                    if found.columns[0][cell].count > 0.0 || octave == first {
+                        prop_assert_eq!(column[cell].count, count);
+                        prop_assert!((f64::from(column[cell].sum) - sum).abs() <= 1e-6 * sum);
+                    }
+                }
+            }
+        }
+    }
+}

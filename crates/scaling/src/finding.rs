@@ -1,0 +1,174 @@
+//! What either procedure finds, counted in samples, and how it becomes an [`Analysis`].
+
+use evospec_core::distribution::chi_square_tail;
+use evospec_core::{Trace, Warning};
+
+use crate::{Analysis, ChangePoint, Diagram, Family, Fit, Options, Parameter, Segment};
+
+/// Where samples lie in time.
+#[derive(Clone, Copy)]
+pub(crate) enum Clock<'a> {
+    Regular {
+        start: f64,
+        rate: f64,
+    },
+    /// When each interval starts and the last one ends, and the first one's index in the input.
+    Beats {
+        times: &'a [f64],
+        first: usize,
+    },
+}
+
+impl Clock<'_> {
+    pub(crate) fn time(self, sample: usize) -> f64 {
+        match self {
+            Self::Regular { start, rate } => start + sample as f64 / rate,
+            Self::Beats { times, .. } => times[sample],
+        }
+    }
+
+    /// Samples per unit of a band or a scale.
+    pub(crate) fn rate(self) -> f64 {
+        match self {
+            Self::Regular { rate, .. } => rate,
+            Self::Beats { .. } => 1.0,
+        }
+    }
+
+    fn beats<const N: usize>(self, samples: [usize; N]) -> Option<[usize; N]> {
+        match self {
+            Self::Regular { .. } => None,
+            Self::Beats { first, .. } => Some(samples.map(|sample| first + sample)),
+        }
+    }
+}
+
+/// The first sample of a new segment.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Change {
+    pub(crate) sample: usize,
+    pub(crate) interval: Option<[usize; 2]>,
+    pub(crate) evidence: Option<f64>,
+}
+
+/// An estimate of α.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Exponent {
+    pub(crate) value: f64,
+    pub(crate) interval: [f64; 2],
+}
+
+impl Exponent {
+    pub(crate) fn around(value: f64, half_width: f64) -> Self {
+        Self { value, interval: [value - half_width, value + half_width] }
+    }
+
+    pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self { value: function(self.value), interval: self.interval.map(function) }
+    }
+
+    fn hurst(self) -> Self {
+        self.map(|exponent| (exponent + 1.0) / 2.0)
+    }
+}
+
+/// One segment's exponent and the evidence for it.
+#[derive(Debug, Clone)]
+pub(crate) struct Estimate {
+    pub(crate) exponent: Exponent,
+    pub(crate) fgls: Option<Exponent>,
+    pub(crate) family: Option<Family>,
+    /// Whether the paper would describe the segment by H rather than by D.
+    pub(crate) is_motion: bool,
+    /// The fit test's statistic.
+    pub(crate) misfit: f64,
+    /// With scales in samples.
+    pub(crate) diagram: Diagram,
+}
+
+impl Estimate {
+    pub(crate) fn freedom(&self) -> usize {
+        self.diagram.scales.len() - 2
+    }
+}
+
+pub(crate) struct Finding {
+    pub(crate) options: Options,
+    pub(crate) changes: Vec<Change>,
+    pub(crate) estimates: Vec<Estimate>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Finding {
+    pub(crate) fn into_analysis(self, series: &[f64], clock: Clock<'_>) -> Analysis {
+        let inner = self.changes.iter().map(|change| change.sample);
+        let edges: Vec<usize> = [0].into_iter().chain(inner).chain([series.len()]).collect();
+        let level = self.options.alpha / self.estimates.len() as f64;
+        let segments: Vec<Segment> = (self.estimates.into_iter().zip(edges.windows(2)))
+            .map(|(estimate, ends)| segment(estimate, [ends[0], ends[1]], clock, level))
+            .collect();
+        let mut warnings = self.warnings;
+        warnings.extend(misfit_warning(&segments));
+        Analysis {
+            options: self.options,
+            change_points: self.changes.iter().map(|change| change_point(change, clock)).collect(),
+            segments,
+            beats: None,
+            trace: Trace::new(series, |sample| clock.time(sample)),
+            warnings,
+        }
+    }
+}
+
+fn change_point(change: &Change, clock: Clock<'_>) -> ChangePoint {
+    ChangePoint {
+        time: clock.time(change.sample),
+        interval: change.interval.map(|ends| ends.map(|end| clock.time(end))),
+        evidence: change.evidence,
+        beat: clock.beats([change.sample]).map(|[beat]| beat),
+        beat_interval: change.interval.and_then(|ends| clock.beats(ends)),
+    }
+}
+
+fn segment(estimate: Estimate, ends: [usize; 2], clock: Clock<'_>, level: f64) -> Segment {
+    let parameter = |exponent: Exponent| {
+        let (name, Exponent { value, interval }) = match clock {
+            Clock::Beats { .. } => ("H", exponent.hurst()),
+            Clock::Regular { .. } if estimate.is_motion => ("H", exponent.hurst().map(|h| h - 1.0)),
+            Clock::Regular { .. } => ("D", exponent),
+        };
+        Parameter { name: name.to_owned(), value, interval }
+    };
+    let (hurst, freedom) = (estimate.exponent.hurst(), estimate.freedom());
+    let p_value = chi_square_tail(estimate.misfit, freedom as f64);
+    Segment {
+        start: clock.time(ends[0]),
+        end: clock.time(ends[1]),
+        beats: clock.beats(ends),
+        hurst: hurst.value,
+        interval: hurst.interval,
+        exponent: estimate.exponent.value,
+        exponent_interval: estimate.exponent.interval,
+        parameter: parameter(estimate.exponent),
+        fgls: estimate.fgls.map(parameter),
+        family: estimate.family,
+        fit: Fit { statistic: estimate.misfit, freedom, p_value, rejected: p_value <= level },
+        diagram: Diagram {
+            scales: estimate.diagram.scales.iter().map(|scale| scale / clock.rate()).collect(),
+            ..estimate.diagram
+        },
+    }
+}
+
+fn misfit_warning(segments: &[Segment]) -> Option<Warning> {
+    let place = match (segments.iter().filter(|s| s.fit.rejected).count(), segments.len()) {
+        (0, _) => return None,
+        (_, 1) => "the series".to_owned(),
+        (rejected, count) => format!("{rejected} of the {count} segments"),
+    };
+    let message = format!(
+        "no power law fits {place}: the exponent there is only the spectrum's average slope over \
+         the band, and another band would give another"
+    );
+    Some(Warning::new("no_power_law", message))
+}

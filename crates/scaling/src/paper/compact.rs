@@ -1,0 +1,156 @@
+//! The wavelet of the long-memory and self-similar regimes, which lives on [0, 1], and the
+//! covariance of its log variances (Propositions 3.1 and 3.3, corrected).
+
+use evospec_core::fourier::{Complex64, RealFft};
+use evospec_core::{Error, trend};
+use evospec_sim::scaling::Process;
+use ndarray::{Array2, aview1};
+
+use super::variances::ScaleSums;
+
+/// The estimate of H is kept within this, where the covariance exists.
+const HURST_RANGE: [f64; 2] = [0.01, 0.99];
+
+/// Coefficients further apart than this many of the longer wavelet correlate below 1e-3, and
+/// their correlation enters squared.
+const REACH: usize = 3;
+
+/// The sampled wavelets at the scales a, 2a, … ℓa.
+pub(super) struct Compact {
+    base_scale: usize,
+    taps: Vec<Vec<f64>>,
+    is_motion: bool,
+}
+
+impl Compact {
+    pub(super) fn new(
+        base_scale: usize,
+        scales: usize,
+        trend_degree: usize,
+        is_motion: bool,
+    ) -> Self {
+        let taps = (1..=scales).map(|multiple| taps(multiple * base_scale, trend_degree)).collect();
+        Self { base_scale, taps, is_motion }
+    }
+
+    pub(super) fn scales(&self) -> Vec<f64> {
+        self.taps.iter().map(|taps| taps.len() as f64).collect()
+    }
+
+    /// The coefficients of one scale, at shifts one scale apart.
+    pub(super) fn sums(&self, series: &[f64], index: usize) -> ScaleSums {
+        let taps = aview1(&self.taps[index]);
+        let squares = series.chunks_exact(taps.len()).map(|part| taps.dot(&aview1(part)).powi(2));
+        ScaleSums::new(taps.len(), squares)
+    }
+
+    /// The covariance of the log variances, times the number of samples: a Γ.
+    ///
+    /// γ(p, q) = 2g Σ ρ(m g a)² over all whole m, where g is the greatest common divisor of p and
+    /// q, and ρ the correlation of two coefficients at that offset.
+    pub(super) fn covariance(&self, exponent: f64) -> Result<Array2<f64>, Error> {
+        let count = self.taps.len();
+        let kernel = self.kernel(exponent, (REACH + 1) * count * self.base_scale)?;
+        let mut squares = Array2::zeros((count, count));
+        let mut variances = vec![0.0; count];
+        for (q, longer) in self.taps.iter().enumerate() {
+            let response = response(longer, &kernel);
+            let at = |taps: &[f64], start: usize| {
+                aview1(taps).dot(&aview1(&response[start..][..taps.len()]))
+            };
+            variances[q] = at(longer, REACH * longer.len());
+            for (p, shorter) in self.taps[..=q].iter().enumerate() {
+                let step = greatest_common_divisor(shorter.len(), longer.len());
+                let starts = (0..=response.len() - shorter.len()).step_by(step);
+                let sum =
+                    2.0 * step as f64 * starts.map(|start| at(shorter, start).powi(2)).sum::<f64>();
+                (squares[[p, q]], squares[[q, p]]) = (sum, sum);
+            }
+        }
+        Ok(Array2::from_shape_fn((count, count), |(p, q)| {
+            squares[[p, q]] / (variances[p] * variances[q])
+        }))
+    }
+
+    /// The covariance of two samples by their distance, up to terms that the wavelet cancels.
+    fn kernel(&self, exponent: f64, lags: usize) -> Result<Vec<f64>, Error> {
+        let hurst = (exponent + if self.is_motion { -1.0 } else { 1.0 }) / 2.0;
+        let hurst = hurst.clamp(HURST_RANGE[0], HURST_RANGE[1]);
+        if self.is_motion {
+            return Ok((0..lags).map(|lag| -0.5 * (lag as f64).powf(2.0 * hurst)).collect());
+        }
+        Process::Fgn { hurst }.autocovariance(lags)
+    }
+}
+
+/// ψ(t) = t²(1 − t)² C(2t − 1) at t = 1/scale, … 1, where C is the Gegenbauer polynomial that makes
+/// ψ blind to trends of this degree; for degree 1 it is t² − t + 3/14.
+///
+/// Sampling spoils the vanishing moments, so they are restored by projection.
+fn taps(scale: usize, trend_degree: usize) -> Vec<f64> {
+    let tap = |index: usize| {
+        let time = index as f64 / scale as f64;
+        let position = 2.0 * time - 1.0;
+        let (mut previous, mut current) = (0.0, 1.0);
+        for order in (1..=trend_degree + 1).map(|order| order as f64) {
+            let next =
+                ((2.0 * order + 3.0) * position * current - (order + 3.0) * previous) / order;
+            (previous, current) = (current, next);
+        }
+        (time * (1.0 - time)).powi(2) * current / (scale as f64).sqrt()
+    };
+    let mut taps: Vec<f64> = (1..=scale).map(tap).collect();
+    trend::remove_polynomial(&mut taps, trend_degree);
+    taps
+}
+
+/// The covariance of a coefficient with each sample, from [`REACH`] lengths before its first tap
+/// to as many after its last.
+fn response(taps: &[f64], kernel: &[f64]) -> Vec<f64> {
+    let longest = (REACH + 1) * taps.len() - 1;
+    let two_sided: Vec<f64> =
+        (0..=2 * longest).map(|index| kernel[index.abs_diff(longest)]).collect();
+    let mut fft = RealFft::new(two_sided.len().next_power_of_two());
+    let mut product: Vec<Complex64> = fft.forward(&two_sided).to_vec();
+    product.iter_mut().zip(fft.forward(taps)).for_each(|(value, factor)| *value *= factor);
+    fft.inverse(&product)[taps.len() - 1..=2 * longest].to_vec()
+}
+
+fn greatest_common_divisor(first: usize, second: usize) -> usize {
+    if second == 0 { first } else { greatest_common_divisor(second, first % second) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeMap;
+
+    #[test]
+    fn the_covariance_matches_dense_matrix_products() {
+        let fixture = include_str!("../../tests/fixtures/gamma.json");
+        let cases: BTreeMap<String, Vec<Vec<f64>>> = serde_json::from_str(fixture).unwrap();
+        for (name, base_scale, exponent) in
+            [("fgn H=0.9 a=10", 10, 0.8), ("fbm H=0.7 a=17", 17, 2.4)]
+        {
+            let wavelet = Compact::new(base_scale, 6, 1, exponent > 1.0);
+            let gamma = wavelet.covariance(exponent).unwrap() / base_scale as f64;
+            let expected = cases[&format!("{name} r=1..6")].concat();
+            assert!(gamma.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{gamma}");
+        }
+    }
+
+    #[test]
+    fn the_variance_equals_equations_1_and_3() {
+        let series: Vec<f64> = (0..503).map(|t| f64::from(t * t).sin()).collect();
+        let wavelet = Compact::new(7, 3, 1, false);
+        for (index, taps) in wavelet.taps.iter().enumerate() {
+            let scale = taps.len();
+            let coefficient =
+                |shift: usize| (0..scale).map(|t| taps[t] * series[shift * scale + t]).sum::<f64>();
+            let squares: Vec<f64> =
+                (100 / scale..503 / scale).map(|p| coefficient(p).powi(2)).collect();
+            let found = wavelet.sums(&series, index).log_variance(&(100..503)).unwrap();
+            assert!((found - evospec_core::stats::mean(&squares).ln()).abs() < 1e-10);
+        }
+    }
+}

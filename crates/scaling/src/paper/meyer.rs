@@ -1,0 +1,118 @@
+//! The band-limited wavelet of the locally fractional regime, and the covariance of its log
+//! variances (Proposition 3.5, corrected).
+
+use std::f64::consts::FRAC_PI_2;
+
+use evospec_core::fourier::{Complex64, RealFft};
+use evospec_core::{stats, trend};
+use ndarray::{Array2, Axis};
+
+use super::variances::ScaleSums;
+
+/// The wavelet's spectrum lies between these frequencies, in cycles: the paper's λ and μ over 2π.
+pub(super) const SUPPORT: [f64; 2] = [1.0 / 3.0, 4.0 / 3.0];
+
+/// The share w of a stretch that is left out at each end, where the wavelet's tails reach outside.
+pub(super) const TRIMMED_SHARE: f64 = 0.05;
+
+/// Squares are summed in at most this many steps: a hundred times finer than the search.
+const MOST_STEPS: usize = 100_000;
+
+/// Midpoints in log frequency for the integrals of equation (16).
+const FREQUENCIES: usize = 2048;
+
+/// Steeper spectra than this put all of a wavelet's weight at its edge.
+const STEEPEST: f64 = 10.0;
+
+/// The wavelets whose spectra lie within a band.
+pub(super) struct Meyer {
+    /// In cycles per sample.
+    band: [f64; 2],
+    pub(super) scales: Vec<f64>,
+}
+
+impl Meyer {
+    pub(super) fn new(band: [f64; 2], count: usize) -> Self {
+        let (least, most) = (SUPPORT[1] / band[1], SUPPORT[0] / band[0]);
+        let scale = |index| least + (most - least) * index as f64 / count as f64;
+        Self { band, scales: (1..=count).map(scale).collect() }
+    }
+
+    /// The Fourier transform of the series less its trend, bent so that its ends meet.
+    pub(super) fn spectrum(series: &[f64], trend_degree: usize) -> Vec<Complex64> {
+        let mut series = series.to_vec();
+        trend::remove_polynomial(&mut series, trend_degree);
+        let slope = (series[series.len() - 1] - series[0]) / (series.len() - 1) as f64;
+        series.iter_mut().enumerate().for_each(|(time, value)| *value -= slope * time as f64);
+        RealFft::new(series.len()).forward(&series).to_vec()
+    }
+
+    /// The coefficients of one scale at every shift, which is what equation (16) describes.
+    pub(super) fn sums(&self, spectrum: &[Complex64], samples: usize, index: usize) -> ScaleSums {
+        let scale = self.scales[index];
+        let filter = |(bin, value): (usize, &Complex64)| {
+            value * (scale.sqrt() * modulus(scale * bin as f64 / samples as f64))
+        };
+        let filtered: Vec<Complex64> = spectrum.iter().enumerate().map(filter).collect();
+        let squares: Vec<f64> =
+            RealFft::new(samples).inverse(&filtered).iter().map(|v| v * v).collect();
+        let step = samples.div_ceil(MOST_STEPS);
+        ScaleSums::new(step, squares.chunks_exact(step).map(stats::mean))
+    }
+
+    /// The covariance of the log variances, times the number of samples: equation (16), which
+    /// Parseval's identity turns into one integral over frequency.
+    pub(super) fn covariance(&self, exponent: f64) -> Array2<f64> {
+        let [low, high] = self.band;
+        let step = (high / low).ln() / FREQUENCIES as f64;
+        let frequency = |index: usize| low * (step * (index as f64 + 0.5)).exp();
+        let widths = ndarray::Array1::from_shape_fn(FREQUENCIES, |index| frequency(index) * step);
+        let power = (&widths / widths[0]).powf(-exponent.clamp(-STEEPEST, STEEPEST));
+        let gain =
+            |(scale, index): (usize, usize)| modulus(self.scales[scale] * frequency(index)).powi(2);
+        let spectra = Array2::from_shape_fn((self.scales.len(), FREQUENCIES), gain) * power;
+        let densities = &spectra / spectra.dot(&widths).insert_axis(Axis(1));
+        (&densities * &widths).dot(&densities.t()) / (1.0 - 2.0 * TRIMMED_SHARE)
+    }
+}
+
+/// The modulus of the Fourier transform of Meyer's wavelet, at a frequency in cycles.
+fn modulus(frequency: f64) -> f64 {
+    let rise = |position: f64| {
+        let t = position.clamp(0.0, 1.0);
+        (FRAC_PI_2 * t.powi(4) * (35.0 - 84.0 * t + 70.0 * t * t - 20.0 * t.powi(3))).sin()
+    };
+    let position = frequency / SUPPORT[0];
+    if (1.0..4.0).contains(&position) {
+        rise(position - 1.0) * rise(2.0 - position / 2.0)
+    } else {
+        0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::f64::consts::TAU;
+
+    #[test]
+    fn a_tone_has_the_variance_that_the_wavelet_passes() {
+        let (samples, frequency) = (1001, 50.0 / 1001.0);
+        // Symmetric about its middle, so that its ends meet and it has no trend.
+        let tone: Vec<f64> =
+            (0..samples).map(|t| (TAU * frequency * (t as f64 + 0.5)).cos()).collect();
+        let wavelet = Meyer::new([1.0 / 64.0, 0.25], 6);
+        for (index, scale) in wavelet.scales.iter().enumerate() {
+            let sums = wavelet.sums(&Meyer::spectrum(&tone, 1), samples, index);
+            let expected = scale * modulus(scale * frequency).powi(2) / 2.0;
+            assert!((sums.log_variance(&(0..samples)).unwrap().exp() - expected).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn dilations_by_two_share_out_the_energy() {
+        for frequency in [0.34, 0.5, 0.66] {
+            assert!((modulus(frequency).hypot(modulus(2.0 * frequency)) - 1.0).abs() < 1e-12);
+        }
+    }
+}

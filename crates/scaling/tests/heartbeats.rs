@@ -1,0 +1,85 @@
+//! Intervals between heartbeats.
+
+use evospec_core::Control;
+use evospec_core::stats::prefix_sums;
+use evospec_scaling::{Analysis, Options, RrIntervals, analyze_heartbeats};
+use evospec_sim::scaling::heartbeats;
+
+use crate::{covers, noise, options, rate, run, warns};
+
+fn analyze(intervals: &RrIntervals) -> Analysis {
+    analyze_heartbeats(intervals, &Options::default(), &mut Control::serial()).unwrap()
+}
+
+fn workout() -> Vec<f64> {
+    heartbeats(&noise(&[0.9, 0.55], 6000).simulate(0), 0.01, 0).unwrap()
+}
+
+#[test]
+fn ectopic_beats_in_one_half_are_no_change() {
+    let model = noise(&[0.8], 4000);
+    let alarms = |rr: bool| {
+        rate(150, |seed| {
+            let series = model.simulate(seed);
+            let mut intervals = heartbeats(&series, 0.0, seed).unwrap();
+            intervals[2000..].copy_from_slice(&heartbeats(&series, 0.02, seed).unwrap()[2000..]);
+            !run(&intervals, &options(false, |o| o.rr = rr)).change_points.is_empty()
+        })
+    };
+    assert!(alarms(true) <= 0.07, "{}", alarms(true));
+    assert!(alarms(false) > 0.3, "{}", alarms(false));
+}
+
+#[test]
+fn changes_are_given_in_beats_and_on_the_clock_of_the_raw_intervals() {
+    let mut intervals = workout();
+    intervals[0] = 226.0;
+    let found = run(&intervals, &options(false, |o| o.rr = true));
+    let ([change], times) = (&found.change_points[..], prefix_sums(intervals)) else {
+        panic!("{found:?}")
+    };
+    assert!(covers(change.beat_interval.unwrap().map(|beat| beat as f64), 3000.0));
+    assert_eq!(change.time, times[change.beat.unwrap()]);
+    assert_eq!((found.segments[1].end, found.segments[1].beats.unwrap()[1]), (times[6000], 6000));
+    let beats = found.beats.unwrap();
+    assert!(beats.flagged[0] == 0 && (90..150).contains(&beats.flagged.len()), "{beats:?}");
+}
+
+#[test]
+fn seconds_milliseconds_and_beat_times_are_read_alike() {
+    let seconds = workout();
+    let expected = analyze(&RrIntervals::new(&seconds).unwrap());
+    let milliseconds: Vec<f64> = seconds.iter().map(|interval| 1000.0 * interval).collect();
+    for (values, are_times) in [(milliseconds, false), (prefix_sums(seconds), true)] {
+        let found = analyze(&RrIntervals::new(&values).unwrap());
+        assert_eq!(found.beats, expected.beats);
+        assert!((found.change_points[0].time - expected.change_points[0].time).abs() < 1e-6);
+        assert_eq!(warns(&found, "beat_times"), are_times);
+    }
+}
+
+#[test]
+fn a_part_keeps_its_labels_numbers_and_times() {
+    let intervals = heartbeats(&noise(&[0.8], 3000).simulate(0), 0.0, 0).unwrap();
+    let labels: Vec<bool> = (0..3000).map(|beat| beat == 100 || beat == 2000).collect();
+    let whole =
+        RrIntervals::new(&intervals).unwrap().with_labels(&labels).unwrap().delayed(50.0).unwrap();
+    let times = prefix_sums(intervals);
+    let found =
+        analyze(&whole.between(50.0 + times[1000] - 0.1, 50.0 + times[2500] - 0.1).unwrap());
+    assert_eq!(found.segments[0].beats, Some([1000, 2500]));
+    assert_eq!(found.segments[0].start, 50.0 + times[1000]);
+    let beats = found.beats.unwrap();
+    assert_eq!((beats.count, beats.labelled, beats.flagged), (1500, 1, vec![2000]));
+    assert!(whole.between(9000.0, 9999.0).unwrap_err().to_string().contains("no heartbeat"));
+    assert!(whole.with_labels(&[true]).is_err());
+}
+
+#[test]
+fn the_papers_h_of_the_summed_heart_rate_is_hurst() {
+    let intervals = heartbeats(&noise(&[0.8], 30_000).simulate(0), 0.002, 0).unwrap();
+    let found = run(&intervals, &options(true, |o| (o.rr, o.changes) = (true, Some(0))));
+    let segment = &found.segments[0];
+    assert_eq!((segment.parameter.value, segment.fit.freedom), (segment.hurst, 4));
+    assert!((segment.hurst - 0.8).abs() < 0.1, "{segment:?}");
+}

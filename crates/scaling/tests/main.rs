@@ -1,0 +1,53 @@
+//! Tests of the public interface.
+
+mod bad_input;
+mod default;
+mod heartbeats;
+mod laws;
+mod paper;
+mod simulators;
+
+use evospec_core::{Control, Error, Signal};
+use evospec_scaling::{Analysis, Options, analyze_with};
+use evospec_sim::scaling::{Piecewise, Process};
+
+fn try_run(series: &[f64], options: &Options) -> Result<Analysis, Error> {
+    analyze_with(&Signal::from_slice(series, 1.0)?, options, &mut Control::serial())
+}
+
+#[track_caller]
+fn run(series: &[f64], options: &Options) -> Analysis {
+    try_run(series, options).unwrap()
+}
+
+/// The default options, or the paper's, after `change`.
+fn options(paper: bool, change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = if paper { Options::paper() } else { Options::default() };
+    change(&mut options);
+    options
+}
+
+/// Equal pieces of the processes.
+fn pieces(processes: &[Process], samples: usize) -> Piecewise {
+    let count = processes.len();
+    let changes: Vec<f64> = (1..count).map(|piece| piece as f64 / count as f64).collect();
+    Piecewise::new(processes, &changes, samples).unwrap()
+}
+
+/// Equal pieces of fractional Gaussian noise.
+fn noise(hursts: &[f64], samples: usize) -> Piecewise {
+    pieces(&hursts.iter().map(|&hurst| Process::Fgn { hurst }).collect::<Vec<_>>(), samples)
+}
+
+/// The share of seeds for which something happens.
+fn rate(runs: u64, happens: impl Fn(u64) -> bool) -> f64 {
+    (0..runs).filter(|&seed| happens(seed)).count() as f64 / runs as f64
+}
+
+fn covers([low, high]: [f64; 2], value: f64) -> bool {
+    (low..=high).contains(&value)
+}
+
+fn warns(analysis: &Analysis, code: &str) -> bool {
+    analysis.warnings.iter().any(|warning| warning.code == code)
+}
