@@ -1,0 +1,215 @@
+//! What an analysis returns.
+
+use evospec_core::Warning;
+use serde::{Deserialize, Serialize};
+
+use crate::Options;
+
+/// What [`analyze`](crate::analyze) found.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The settings used, with every automatic choice filled in that all epochs share.
+    pub options: Options,
+    /// The sampling rate in Hz.
+    pub rate: f64,
+    /// The bands. Every other list by band follows their order.
+    pub bands: Vec<Band>,
+    /// The epochs that were analysed, in order of time.
+    pub epochs: Vec<Epoch>,
+    /// The stretches that were left out, in order of time.
+    pub skipped: Vec<Skipped>,
+    /// Where some band's share changes, in order of time.
+    pub change_points: Vec<ChangePoint>,
+    /// The p-value of "no band's share ever changes". `None` if that was not tested: with
+    /// [`Options::paper`], or with under 10 epochs.
+    pub change_p_value: Option<f64>,
+    /// The stretches between the change points.
+    pub segments: Vec<Summary>,
+    /// The outcome of [`Options::compare`].
+    pub comparison: Option<Comparison>,
+    /// The outcome of [`Options::scan`], averaged over the epochs; otherwise empty.
+    pub scan: Vec<ScanPoint>,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// A range of frequencies.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Band {
+    /// Its name, such as "theta", if it is one of the usual EEG bands.
+    pub name: Option<String>,
+    /// The lower edge in Hz (a).
+    pub low: f64,
+    /// The upper edge in Hz (b).
+    pub high: f64,
+}
+
+/// One epoch's estimates.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Epoch {
+    /// The time of its first sample, in seconds.
+    pub start: f64,
+    /// The time just after its last sample, in seconds.
+    pub end: f64,
+    /// The number of series analysed (d): the channels that are not flat, their rank after
+    /// prewhitening, or the stationary sources.
+    pub dimension: usize,
+    /// Each band's share.
+    pub bands: Vec<BandShare>,
+    /// With [`Options::sources`], the p-value of
+    /// [`innovation_stationarity`](crate::innovation_stationarity) for all channels together.
+    pub stationarity_p_value: Option<f64>,
+    /// With [`Options::sources`] and [`Options::paper`], each channel's p-value of
+    /// [`dwivedi_subba_rao`](crate::dwivedi_subba_rao), or `None` if it is flat; otherwise empty.
+    pub channel_p_values: Vec<Option<f64>>,
+    /// With [`Options::paper`], the bootstrap's mean block length in samples.
+    pub block_samples: Option<f64>,
+}
+
+/// One band in one epoch.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BandShare {
+    /// The FS-ratio (R): the band's share of the squared norm of the spectral matrix, from 0 to 1.
+    pub ratio: f64,
+    /// Its confidence interval at level 1 − `alpha`.
+    pub interval: [f64; 2],
+    /// With [`Options::coherence`] and at least two series, the squared coherence averaged over
+    /// their pairs and over the band.
+    pub coherence: Option<f64>,
+}
+
+/// A stretch that has no estimate.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// Its start in seconds.
+    pub start: f64,
+    /// Its end in seconds.
+    pub end: f64,
+    /// The number of whole epochs in it.
+    pub epochs: usize,
+    /// Why it was left out.
+    pub reason: SkipReason,
+}
+
+/// Why a stretch has no estimate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum SkipReason {
+    /// Some samples are missing.
+    Missing,
+    /// Every channel is constant.
+    Flat,
+    /// No source is stationary: the dimension is 0.
+    NoStationarySource,
+    /// What remains at the end is shorter than an epoch.
+    Remainder,
+}
+
+impl std::fmt::Display for SkipReason {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Missing => "samples are missing",
+            Self::Flat => "every channel is flat (constant)",
+            Self::NoStationarySource => "no source is stationary",
+            Self::Remainder => "shorter than an epoch",
+        })
+    }
+}
+
+/// A change in some band's share.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ChangePoint {
+    /// The start of the first epoch of the new regime, in seconds.
+    pub time: f64,
+    /// Its p-value, which allows for the search over all bands and times.
+    pub p_value: f64,
+    /// The index in [`Analysis::bands`] of the band that shows it most clearly.
+    pub band: usize,
+}
+
+/// The epochs of one stretch in a few numbers, as in the paper's tables.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The start of its first epoch, in seconds.
+    pub start: f64,
+    /// The end of its last epoch, in seconds.
+    pub end: f64,
+    /// The number of epochs analysed.
+    pub epochs: usize,
+    /// Their median dimension.
+    pub dimension: f64,
+    /// Each band's ratios.
+    pub bands: Vec<BandSummary>,
+}
+
+/// One band's ratios over several epochs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BandSummary {
+    /// Their mean.
+    pub mean: f64,
+    /// Their median.
+    pub median: f64,
+    /// Their standard deviation; `None` for one epoch.
+    pub sd: Option<f64>,
+    /// The means of the epochs' lower and upper confidence limits. It is no interval for the mean.
+    pub mean_limits: [f64; 2],
+    /// The mean of [`BandShare::coherence`], over the epochs that have one.
+    pub coherence: Option<f64>,
+}
+
+/// Two spans side by side.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The epochs that lie wholly in each span.
+    pub spans: [Summary; 2],
+    /// Each band's tests. Their p-values are not adjusted for the number of bands.
+    pub bands: Vec<BandComparison>,
+    /// The two unbroken stretches of equal length whose spectra were tested, in seconds. `None` if
+    /// the spans differ in their number of channels.
+    pub tested: Option<[[f64; 2]; 2]>,
+}
+
+/// Whether two spans differ in one band.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BandComparison {
+    /// The test of equal shares, whose statistic is positive if the second span's is larger. It
+    /// holds whatever the dimensions. `None` with [`Options::paper`], which has no such test.
+    pub share: Option<Test>,
+    /// The test of [`equal_spectra`](crate::equal_spectra) on the channels; `None` if it cannot run.
+    pub spectra: Option<Test>,
+}
+
+/// The outcome of a test.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Test {
+    /// The test statistic, which has no unit.
+    pub statistic: f64,
+    /// The probability of a statistic so extreme under the null hypothesis.
+    pub p_value: f64,
+}
+
+/// One step of the scan over frequency. The steps are a hundredth of the sampling rate apart.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScanPoint {
+    /// The frequency in Hz (aⱼ).
+    pub frequency: f64,
+    /// The ratio of all that lies below it, R(0, aⱼ).
+    pub cumulative: f64,
+    /// The ratio of the step that starts here, R(aⱼ, aⱼ₊₁). It peaks where the spectrum does.
+    pub share: f64,
+    /// The paper's scan statistic, λ = 1 − R(0, aⱼ)/R(0, aⱼ₊₁). It peaks somewhat earlier.
+    pub statistic: f64,
+}

@@ -1,0 +1,103 @@
+//! The entry points for data that is in memory.
+
+use evospec_core::{Control, Error, Signal};
+
+use crate::epoch::Piece;
+use crate::ledger::Ledger;
+use crate::{Analysis, Options, Tracker};
+
+/// Cuts a signal into epochs, estimates each band's share in each, and seeks changes across them.
+///
+/// Each epoch is taken to be stationary, and its mean is left out. The channels may depend on each
+/// other linearly, as under an average reference. They should share one unit, unless
+/// [`Options::sources`] or [`Options::prewhiten`] is set. Flat epochs are skipped and reported.
+///
+/// # Errors
+/// If an option is invalid; if an epoch has under 32 samples or is longer than the signal; if a band
+/// passes Nyquist or is narrower than an epoch can resolve; or if no epoch can be analysed.
+///
+/// # Examples
+/// ```
+/// use evospec_core::Signal;
+/// use evospec_ratio::{Options, analyze};
+///
+/// // White noise has a fifth of its spectrum in a fifth of the frequencies.
+/// let noise = evospec_sim::ratio::Mixture::white(8)?.simulate(20_000, 1)?;
+/// let mut options = Options::default();
+/// options.bands = Some(vec![[10.0, 20.0]]);
+/// let found = analyze(&Signal::from_array(noise, 100.0)?, &options)?;
+/// assert!((found.segments[0].bands[0].mean - 0.2).abs() < 0.02);
+/// # Ok::<(), evospec_core::Error>(())
+/// ```
+pub fn analyze(signal: &Signal, options: &Options) -> Result<Analysis, Error> {
+    analyze_with(signal, options, &mut Control::default())
+}
+
+/// [`analyze`], with threads, progress and cancellation.
+///
+/// # Errors
+/// As [`analyze`], and [`Error::Cancelled`].
+pub fn analyze_with(
+    signal: &Signal,
+    options: &Options,
+    control: &mut Control,
+) -> Result<Analysis, Error> {
+    let mut tracker = Tracker::new(options, signal.rate(), [signal.start(), signal.end()])?;
+    tracker.push(signal, control)?;
+    tracker.finish(control)
+}
+
+/// Like [`analyze`], for epochs that are already cut. They may differ in dimension and in length.
+///
+/// An epoch keeps its start time, unless that lies before the end of the one before: then it is
+/// placed at that end. So epochs that all start at 0 are laid end to end.
+///
+/// # Errors
+/// As [`analyze`]; also if there are no epochs, if their rates differ, or if [`Options::epoch`] is set.
+///
+/// # Examples
+/// ```
+/// use evospec_core::Signal;
+/// use evospec_ratio::{Options, analyze_epochs};
+///
+/// let epoch = |channels| {
+///     Signal::from_array(evospec_sim::ratio::Mixture::white(channels)?.simulate(1000, 1)?, 1000.0)
+/// };
+/// let found = analyze_epochs(&[epoch(2)?, epoch(9)?], &Options::default())?;
+/// assert_eq!((found.epochs[1].start, found.epochs[1].dimension), (1.0, 9));
+/// # Ok::<(), evospec_core::Error>(())
+/// ```
+pub fn analyze_epochs(epochs: &[Signal], options: &Options) -> Result<Analysis, Error> {
+    analyze_epochs_with(epochs, options, &mut Control::default())
+}
+
+/// [`analyze_epochs`], with threads, progress and cancellation.
+///
+/// # Errors
+/// As [`analyze_epochs`], and [`Error::Cancelled`].
+pub fn analyze_epochs_with(
+    epochs: &[Signal],
+    options: &Options,
+    control: &mut Control,
+) -> Result<Analysis, Error> {
+    options.validate()?;
+    if let Some(epoch) = options.epoch {
+        return Err(Error::option("epoch", epoch, "left out when the epochs are already cut"));
+    }
+    let shortest = epochs.iter().map(Signal::samples).min();
+    let shortest = shortest.ok_or_else(|| Error::too_short("epochs", 0, 1))?;
+    let rate = epochs[0].rate();
+    if let Some(other) = epochs.iter().map(Signal::rate).find(|&other| other != rate) {
+        return Err(Error::input(format!("the epochs differ in rate: {rate} Hz and {other} Hz")));
+    }
+    let mut end = f64::NEG_INFINITY;
+    let mut pieces = Vec::with_capacity(epochs.len());
+    for (number, epoch) in epochs.iter().enumerate() {
+        let start = epoch.start().max(end);
+        end = start + epoch.samples() as f64 / rate;
+        pieces.push(Piece { number, span: [start, end], data: epoch.data() });
+    }
+    let mut ledger = Ledger::new(options.clone(), rate, shortest, epochs.len())?;
+    ledger.add(&pieces, control)?;
+    ledger.finish(control)
+}

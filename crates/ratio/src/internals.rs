@@ -1,0 +1,56 @@
+//! Intermediate results, for the reproduction of the paper and for tests against other programs.
+//! They may change in any release. Frequencies are in cycles per sample.
+
+use evospec_core::{Control, Error, Signal};
+
+use crate::centred::Centred;
+use crate::equality::{Stacked, distance};
+use crate::pairs::burg;
+use crate::published::Curve;
+use crate::{Kernel, Options, changes};
+
+/// The published ratio of each band with no bootstrap, by two rules: the product's, and that of
+/// the paper's tables, which leave the frequencies on a band's edges out of it.
+pub fn kernel_ratios(
+    signal: &Signal,
+    kernel: Kernel,
+    bands: &[[f64; 2]],
+) -> Result<[Vec<f64>; 2], Error> {
+    let norms = Curve::squared_norms(Centred::of(signal)?.data.view(), kernel);
+    let whole: f64 = norms.values[1..].iter().sum();
+    let open = |band: &[f64; 2]| {
+        let [low, high] = band.map(|edge| edge * norms.samples as f64);
+        let margin = crate::bands::EDGE_TOLERANCE;
+        let inside =
+            |&(bin, _): &(usize, &f64)| (low + margin..high - margin).contains(&(bin as f64));
+        norms.values.iter().enumerate().filter(inside).map(|(_, norm)| norm).sum::<f64>() / whole
+    };
+    Ok([norms.ratios(bands), bands.iter().map(open).collect()])
+}
+
+/// The filter that the default estimate flattens the spectrum with.
+pub fn flattening_filter(signal: &Signal) -> Result<Vec<f64>, Error> {
+    Ok(burg(Centred::of(signal)?.data.view()).0)
+}
+
+/// The published distance between two spectra, with its mean and variance if they are equal.
+pub fn spectral_distance(
+    first: &Signal,
+    second: &Signal,
+    band: [f64; 2],
+) -> Result<[f64; 3], Error> {
+    let Stacked { data, scale } = Stacked::new(first.data(), second.data())?;
+    let (found, unit) = (distance(data.view(), band, Kernel::Daniell), scale.powi(-4));
+    Ok([found.value * unit, found.null_mean * unit, found.null_variance * unit * unit])
+}
+
+/// DSSA's objective for whitened series, sources × samples.
+pub fn dssa_objective(white: &ndarray::Array2<f64>) -> f64 {
+    crate::sources::dssa_objective(white)
+}
+
+/// The index of the first epoch after each change in `series`, which is by band and then by epoch.
+pub fn change_epochs(series: &[Vec<f64>], options: &Options) -> Result<Vec<usize>, Error> {
+    let (_, found) = changes::find(series, options, &mut Control::serial())?;
+    Ok(found.iter().map(|change| change.epoch).collect())
+}

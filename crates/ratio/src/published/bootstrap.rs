@@ -1,0 +1,86 @@
+//! The published interval: percentiles of the ratio over stationary bootstrap resamples.
+
+use std::ops::Range;
+
+use evospec_bootstrap::{StationaryBootstrap, automatic_block_length};
+use evospec_core::random::{Purpose, stream};
+use evospec_core::{Control, Error, stats};
+use ndarray::Array2;
+
+use super::Norms;
+use crate::Options;
+use crate::centred::rows;
+
+const RESAMPLES: Purpose = Purpose::new("ratio/bootstrap");
+
+/// A task resamples about so many values: enough to repay setting up its working memory, and
+/// few enough to stop promptly.
+const VALUES_PER_TASK: usize = 1 << 21;
+
+/// One epoch, ready to be resampled.
+pub(crate) struct Resampler {
+    centred: Array2<f64>,
+    /// The epoch's place in the recording, which selects its random streams.
+    number: usize,
+    bootstrap: StationaryBootstrap,
+    pub(crate) block_samples: f64,
+}
+
+impl Resampler {
+    pub(crate) fn new(
+        centred: Array2<f64>,
+        number: usize,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let block_samples = options.block_samples.unwrap_or_else(|| {
+            // A channel so weak that it rounds to a constant has no block length, and no weight.
+            let lengths = rows(centred.view()).flat_map(automatic_block_length);
+            stats::mean(&lengths.collect::<Vec<_>>()).max(1.0)
+        });
+        if block_samples > centred.ncols() as f64 {
+            let expected = format!("at most the {} samples of an epoch", centred.ncols());
+            return Err(Error::option("block_samples", block_samples, expected));
+        }
+        let bootstrap = StationaryBootstrap::new(block_samples)?;
+        Ok(Self { centred, number, bootstrap, block_samples })
+    }
+
+    /// The ratios of some `draws`, by draw and then by band.
+    fn ratios(&self, draws: Range<usize>, bands: &[[f64; 2]], options: &Options) -> Vec<f64> {
+        let mut norms = Norms::new(self.centred.view(), options.kernel.unwrap_or_default());
+        let mut times = vec![0; self.centred.ncols()];
+        let ratios = |draw: usize| {
+            let index = (self.number as u64) << u32::BITS | draw as u64;
+            self.bootstrap.fill(&mut times, &mut stream(options.seed, RESAMPLES, index));
+            norms.of_resample(&times).ratios(bands)
+        };
+        draws.flat_map(ratios).collect()
+    }
+}
+
+/// The intervals of several epochs, by epoch and then by band. Epochs and draws are shared out
+/// among the threads alike, so one long epoch keeps them as busy as many short ones.
+pub(crate) fn percentile_intervals(
+    epochs: &[&Resampler],
+    bands: &[[f64; 2]],
+    options: &Options,
+    stage: &str,
+    control: &mut Control,
+) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+    let largest = epochs.iter().map(|epoch| epoch.centred.len()).max().unwrap_or(1);
+    let draws_per_task = VALUES_PER_TASK.div_ceil(largest);
+    let tasks_per_epoch = options.draws.div_ceil(draws_per_task);
+    let ratios = control.map(stage, epochs.len() * tasks_per_epoch, |task| {
+        let first = task % tasks_per_epoch * draws_per_task;
+        let draws = first..options.draws.min(first + draws_per_task);
+        epochs[task / tasks_per_epoch].ratios(draws, bands, options)
+    })?;
+    let levels = [options.alpha / 2.0, 1.0 - options.alpha / 2.0];
+    let interval = |tasks: &[Vec<f64>], band: usize| {
+        let mut draws: Vec<f64> =
+            tasks.iter().flatten().skip(band).step_by(bands.len()).copied().collect();
+        levels.map(|level| stats::quantile_in_place(&mut draws, level))
+    };
+    let intervals = |tasks| (0..bands.len()).map(|band| interval(tasks, band)).collect();
+    Ok(ratios.chunks(tasks_per_epoch).map(intervals).collect())
+}

@@ -1,0 +1,101 @@
+//! Spectral matrices and coherence, for callers who want more than their norm.
+
+use std::f64::consts::TAU;
+
+use evospec_core::{Error, Signal};
+use ndarray::{Array3, ArrayView2};
+
+use super::{Curve, Smoother, cells, unpack};
+use crate::Kernel;
+use crate::centred::Centred;
+
+/// A signal's spectral matrix at each Fourier frequency from 0 to Nyquist.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SpectralMatrices {
+    /// The frequencies in Hz.
+    pub frequencies: Vec<f64>,
+    /// The real parts, frequencies × channels × channels. The diagonals are the spectra.
+    pub real: Array3<f64>,
+    /// The imaginary parts, in the same shape.
+    pub imaginary: Array3<f64>,
+}
+
+impl SpectralMatrices {
+    /// The squared coherence of two channels at the frequency with index `bin` (equation 17);
+    /// `None` if an index is out of range or a channel has no power there.
+    pub fn squared_coherence(&self, bin: usize, first: usize, second: usize) -> Option<f64> {
+        let amplitude = |channel| self.real.get((bin, channel, channel)).map(|power| power.sqrt());
+        let scale = amplitude(first)? * amplitude(second)?;
+        let cross = self.real[[bin, first, second]].hypot(self.imaginary[[bin, first, second]]);
+        (scale > 0.0).then(|| (cross / scale).powi(2).min(1.0))
+    }
+}
+
+/// Estimates the spectral matrix by smoothing the periodogram matrix (equation 2).
+///
+/// Entry (r, s) smooths X_r conj(X_s)/(T × rate), where X(k) = Σ x(t) exp(−2πikt/T). That is a
+/// two-sided density per Hz: its integral from −Nyquist to Nyquist is the covariance. The paper's
+/// f is this times rate/2π. The mean is removed, and the periodogram at frequency 0 is replaced by
+/// the average of its neighbours.
+///
+/// # Errors
+/// If the signal has under 32 samples or is constant, or its squares overflow.
+///
+/// # Examples
+/// ```
+/// use evospec_core::Signal;
+/// use evospec_ratio::{Kernel, spectral_matrices};
+///
+/// let twins = ndarray::Array2::from_shape_fn((2, 200), |(_, t)| (t as f64).powi(2).sin());
+/// let spectra = spectral_matrices(&Signal::from_array(twins, 100.0)?, Kernel::Daniell)?;
+/// assert_eq!(spectra.frequencies[20], 10.0);
+/// assert!(spectra.squared_coherence(20, 0, 1) > Some(0.999));
+/// # Ok::<(), evospec_core::Error>(())
+/// ```
+pub fn spectral_matrices(signal: &Signal, kernel: Kernel) -> Result<SpectralMatrices, Error> {
+    let Centred { data, scale, kept } = Centred::of(signal)?;
+    let (bins, size) = (signal.samples() / 2 + 1, kept.len());
+    let mut real = Array3::zeros((bins, signal.channels(), signal.channels()));
+    let mut imaginary = real.clone();
+    let mut bin = 0;
+    Smoother::new(data.view(), kernel).map_all(|packed| {
+        for (row, column) in ndarray::indices((size, size)) {
+            let entry = unpack(packed, size, row, column) * (TAU / signal.rate()) / scale / scale;
+            real[[bin, kept[row], kept[column]]] = entry.re;
+            imaginary[[bin, kept[row], kept[column]]] = entry.im;
+        }
+        bin += 1;
+    });
+    if real.iter().any(|entry: &f64| !entry.is_finite()) {
+        return Err(Error::input("the signal's spectrum overflows; use a larger unit"));
+    }
+    let spacing = signal.rate() / signal.samples() as f64;
+    let frequencies = (0..bins).map(|bin| bin as f64 * spacing).collect();
+    Ok(SpectralMatrices { frequencies, real, imaginary })
+}
+
+/// The squared coherence averaged over all pairs of channels, then over each band in cycles per
+/// sample; `None` for one channel.
+pub(crate) fn band_coherences(
+    centred: ArrayView2<'_, f64>,
+    kernel: Kernel,
+    bands: &[[f64; 2]],
+) -> Option<Vec<f64>> {
+    let (size, samples) = centred.dim();
+    if size < 2 {
+        return None;
+    }
+    let mean_over_pairs = |packed: &[f64]| {
+        let pairs = (1..size).flat_map(|row| (0..row).map(move |column| (row, column)));
+        let coherence = |(row, column): (usize, usize)| {
+            let powers = packed[row * size + row] * packed[column * size + column];
+            let cross = unpack(packed, size, row, column).norm_sqr();
+            if powers > 0.0 { (cross / powers).min(1.0) } else { 0.0 }
+        };
+        pairs.map(coherence).sum::<f64>() / (size * (size - 1) / 2) as f64
+    };
+    let curve = Curve { values: Smoother::new(centred, kernel).map_all(mean_over_pairs), samples };
+    let width = |band| cells(band, samples).map(|(_, weight)| weight).sum::<f64>();
+    Some(bands.iter().map(|&band| curve.mass(band) / width(band)).collect())
+}
