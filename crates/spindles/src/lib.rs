@@ -1,0 +1,59 @@
+//! Sleep spindles in whole-night recordings.
+//!
+//! The default procedure is this project's own. It whitens each channel by its background
+//! spectrum, scans every start, length and frequency for a burst of oscillation, and keeps the
+//! bursts that noise cannot explain and that stand out as the sleeper's clear spindles do.
+//! [`Options::false_rate`] asks for a stated rate of false events instead. [`Options::paper`] runs
+//! the two stages of Zhou, Guo and Wu, "Frequency Detection and Change Point Estimation for Time
+//! Series of Complex Oscillation", on whitened windows.
+//!
+//! [`analyze`] takes a [`Signal`] in memory. [`analyze_source`] streams any
+//! [`Source`], which may have gaps, and holds one channel at 50 Hz at a time.
+//!
+//! # Examples
+//! ```
+//! use evospec_spindles::{Options, Signal, analyze};
+//!
+//! let night = evospec_sim::spindles::night(1200.0, 100.0, 0, 0)?;
+//! let mut options = Options::default();
+//! options.hypnogram = Some(night.hypnogram);
+//! let found = analyze(&Signal::from_slice(&night.samples, 100.0)?, &options)?;
+//! assert!(found.events.len().abs_diff(night.spindles.len()) < night.spindles.len() / 10);
+//! # Ok::<(), evospec_spindles::Error>(())
+//! ```
+
+mod analysis;
+mod background;
+mod burst;
+mod checks;
+mod examples;
+mod filter;
+mod fit;
+mod grid;
+mod lanes;
+mod options;
+mod paper;
+mod prominence;
+mod resample;
+mod run;
+mod scan;
+mod screen;
+mod search;
+mod significance;
+mod source;
+mod summary;
+mod track;
+
+pub use analysis::{Analysis, Event, Example, Fault, ScoredChannel, Skipped, Summary};
+#[doc(no_inline)]
+pub use evospec_core::{Control, Error, Hypnogram, Signal, Stage};
+pub use options::Options;
+pub use run::{analyze, analyze_source, analyze_with};
+pub use source::{Channel, Source, Stretch};
+
+/// What the project's own measurements need. No part of the stable interface.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::prominence::Rule;
+    pub use crate::run::analyze_by_rule;
+}
