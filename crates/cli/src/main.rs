@@ -1,0 +1,91 @@
+//! The `evospec` command line: arguments in, output out.
+
+mod analyze;
+mod batch;
+mod info;
+mod simulate;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{ArgMatches, Command, arg, value_parser};
+use clap_complete::Shell;
+use evospec_commands::{Error, method, methods};
+
+/// The exit status when the command line is at fault, as clap also uses it.
+const USAGE_STATUS: u8 = 2;
+
+fn command() -> Command {
+    let completions = Command::new("completions")
+        .about("Print the completion script of a shell")
+        .arg(arg!(<SHELL> "The shell").value_parser(value_parser!(Shell)));
+    Command::new("evospec")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Statistical inference for signals whose spectrum changes over time")
+        .after_help(
+            "Each method runs evospec's tuning-free default, or with --paper the procedure as \
+             published.\nTo see one at work: evospec demo",
+        )
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(methods().map(analyze::command))
+        .subcommands([
+            info::command(),
+            batch::command(),
+            analyze::report_command(),
+            simulate::command(),
+            analyze::demo_command(),
+            completions,
+        ])
+        // So that a negative value gets the option's own message, not "unexpected argument".
+        .mut_subcommands(|command| command.allow_negative_numbers(true))
+}
+
+fn run(name: &str, matches: &ArgMatches) -> Result<(), Error> {
+    match name {
+        "info" => info::run(matches),
+        "batch" => batch::run(matches),
+        "report" => analyze::report(matches),
+        "simulate" => simulate::run(matches),
+        "demo" => analyze::demo(matches),
+        "completions" => {
+            let mut script = Vec::new();
+            let shell = *matches.get_one::<Shell>("SHELL").expect("the shell is required");
+            clap_complete::generate(shell, &mut command(), "evospec", &mut script);
+            terminal::print(&String::from_utf8_lossy(&script))
+        }
+        _ => analyze::run(method(name)?, matches),
+    }
+}
+
+/// Messages name an option as `` `block_length` ``; here it is typed `--block-length`.
+fn with_flags_spelled(command: &Command, message: String) -> String {
+    let message = command
+        .get_subcommands()
+        .fold(message, |message, method| with_flags_spelled(method, message));
+    command.get_arguments().fold(message, |message, flag| match flag.get_long() {
+        Some(long) => message.replace(&format!("`{}`", flag.get_id()), &format!("--{long}")),
+        None => message,
+    })
+}
+
+fn main() -> ExitCode {
+    let mut command = command();
+    let matches = command.get_matches_mut();
+    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    match run(name, matches) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let message = command
+                .find_subcommand(name)
+                .map(|used| with_flags_spelled(used, error.to_string()));
+            terminal::note("error", &message.unwrap_or_default());
+            if matches!(error, Error::Usage(_)) { USAGE_STATUS.into() } else { ExitCode::FAILURE }
+        }
+    }
+}
+
+#[test]
+fn no_two_flags_clash() {
+    command().debug_assert();
+}

@@ -1,0 +1,90 @@
+//! `evospec ratio`.
+
+use serde_json::{Value, json};
+
+use crate::shell::Shell;
+
+fn column(list: &Value, field: &str) -> Vec<Value> {
+    list.as_array().unwrap().iter().map(|item| item[field].clone()).collect()
+}
+
+/// A table of two channels at 100 Hz, in which `cell` may replace the values of a sample.
+fn table(samples: usize, cell: impl Fn(usize) -> Option<&'static str>) -> String {
+    let noise = |sample: usize| {
+        let phase = (sample * sample) as f64;
+        format!("{},{}", phase.sin(), (0.7 * phase).cos())
+    };
+    let row = |sample| cell(sample).map_or_else(|| noise(sample), str::to_owned) + "\n";
+    "Fz,Cz\n".to_owned() + &(0..samples).map(row).collect::<String>()
+}
+
+#[test]
+fn a_change_of_rhythm_is_found_and_two_spans_are_compared() {
+    let shell = Shell::new();
+    shell.ok("simulate rhythm-shift --out eeg.edf");
+    let found = shell.json("ratio eeg.edf --compare 0-100 --compare 200-300 --scan --coherence");
+    assert_eq!(column(&found["change_points"], "time"), [150.0]);
+    assert_eq!(column(&found["bands"], "name"), ["delta", "theta", "alpha", "beta", "gamma"]);
+    assert_eq!(
+        (&found["options"]["epoch"], &found["epochs"][0]["dimension"]),
+        (&json!(5.0), &json!(8))
+    );
+    let theta = &found["comparison"]["bands"][1];
+    assert!(
+        ["share", "spectra"].iter().all(|test| theta[test]["p_value"].as_f64().unwrap() < 0.01)
+    );
+    assert!(found["epochs"][0]["bands"][0]["coherence"].is_f64());
+    assert_eq!(found["scan"].as_array().unwrap().len(), 48);
+}
+
+#[test]
+fn the_published_pipeline_runs_on_part_of_a_file() {
+    let shell = Shell::new();
+    shell.ok("simulate partly-stationary --samples 4000 --out x.npy");
+    let flags = "--paper --sources --dimension 3 --kernel bartlett-priestley --block-samples 20";
+    let found = shell.json(&format!("ratio x.npy --start 2000 --band 0.1-0.2 --draws 40 {flags}"));
+    assert_eq!(column(&found["epochs"], "start"), [2000.0, 3000.0]);
+    assert_eq!(column(&found["epochs"], "dimension"), [3, 3]);
+    assert_eq!(column(&found["epochs"], "block_samples"), [20.0, 20.0]);
+    assert_eq!(found["options"]["kernel"], "bartlett-priestley");
+    assert_eq!(found["change_points"], json!([]));
+}
+
+#[test]
+fn unused_channels_do_not_count_in_the_dimension() {
+    let shell = Shell::new();
+    shell.ok("simulate scan-example --samples 4000 --out x.npy");
+    assert_eq!(column(&shell.json("ratio x.npy")["epochs"], "dimension"), [3, 3, 2, 2]);
+}
+
+#[test]
+fn missing_and_flat_epochs_are_skipped_and_reported() {
+    let shell = Shell::new();
+    let faults = |sample| match sample {
+        0 | 250 => Some("1,NaN"),
+        400..500 => Some("3,3"),
+        _ => None,
+    };
+    shell.write("gaps.csv", table(600, faults));
+    let found = shell.json("ratio gaps.csv --rate 100 --epoch 1");
+    assert_eq!(column(&found["epochs"], "start"), [1.0, 3.0, 5.0]);
+    assert_eq!(column(&found["skipped"], "reason"), ["missing", "missing", "flat"]);
+    assert!(column(&found["warnings"], "code").contains(&json!("skipped_epochs")));
+    shell.write("dead.csv", table(600, |sample| (sample % 50 == 0).then_some("1,NaN")));
+    shell.fails("ratio dead.csv --rate 100 --epoch 1", 1, "12 in \"Cz\"");
+}
+
+#[test]
+fn unfit_settings_are_named() {
+    let shell = Shell::new();
+    shell.write("x.csv", table(600, |_| None));
+    shell.fails("ratio x.csv --rate 100 --epoch 0.1", 1, "too short");
+    shell.fails("ratio x.csv --rate 100 --epoch 60", 1, "too short");
+    shell.fails("ratio x.csv --rate 100 --band 40-60", 1, "Nyquist");
+    shell.fails("ratio x.csv --rate 100 --epoch 1 --band 10.2-10.4", 1, "empty");
+    shell.fails("ratio x.csv --band 8-4", 2, "lower one first");
+    shell.fails("ratio x.csv --epoch 0", 2, "positive");
+    shell.fails("ratio x.csv --compare 0-3", 2, "two spans");
+    shell.fails("ratio x.csv --dimension 1", 2, "sources");
+    shell.fails("ratio x.csv --paper --kernel hann", 2, "daniell");
+}

@@ -1,0 +1,85 @@
+//! `evospec scaling`.
+
+use serde_json::Value;
+
+use crate::shell::Shell;
+
+fn number(result: &Value, pointer: &str) -> f64 {
+    result.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {pointer}"))
+}
+
+#[test]
+fn each_model_gives_its_change_and_its_exponent() {
+    let shell = Shell::new();
+    for (model, flags, change, hurst) in [
+        ("fgn", "", 15_000.0, 0.6),
+        ("farima", "", 15_000.0, 0.6),
+        ("fbm --set restart=yes", "", 2000.0, 1.4),
+        ("locally-fractional", "--band 0.008-0.125 --changes 1", 10_000.0, 1.8),
+    ] {
+        shell.ok(&format!("simulate {model} --out x.npy"));
+        let found = shell.json(&format!("scaling x.npy {flags}"));
+        assert_eq!(found["change_points"].as_array().unwrap().len(), 1, "{model}");
+        let [low, high] =
+            [0, 1].map(|end| number(&found, &format!("/change_points/0/interval/{end}")));
+        assert!((low..=high).contains(&change), "{model}: {low} to {high}");
+        assert!((number(&found, "/segments/0/hurst") - hurst).abs() < 0.07, "{model}");
+    }
+}
+
+#[test]
+fn times_count_from_the_first_sample_and_no_change_is_an_answer() {
+    let shell = Shell::new();
+    shell.ok("simulate fgn --out x.npy");
+    let part = shell.json("scaling x.npy --rate 100 --start 100");
+    assert_eq!(
+        (number(&part, "/segments/0/start"), number(&part, "/segments/1/end")),
+        (100.0, 200.0)
+    );
+    assert!((number(&part, "/change_points/0/time") - 150.0).abs() < 2.0);
+    assert!(shell.ok("scaling x.npy --end 14000").contains("No change in long memory"));
+}
+
+#[test]
+fn the_published_procedure_gives_both_estimators_and_the_fit_test() {
+    let shell = Shell::new();
+    shell.ok("simulate fbm --out x.csv");
+    let found =
+        shell.json("scaling x.csv --paper --changes 2 --trend-degree 2 --seed 1 --draws 99");
+    assert_eq!(found["options"]["regime"], "self-similar");
+    assert_eq!(found["segments"][2]["fgls"]["name"], "H");
+    assert_eq!(number(&found, "/segments/2/fit/freedom"), 5.0);
+    assert_eq!(found["warnings"][0]["code"], "unused_option");
+}
+
+#[test]
+fn heartbeats_are_masked_and_reported_in_beats_and_clock_time() {
+    let shell = Shell::new();
+    shell.ok("simulate heartbeats --out rr.csv");
+    let found = shell.json("scaling rr.csv --rr");
+    let beat = number(&found, "/change_points/0/beat");
+    assert!((beat - 3000.0).abs() < 200.0);
+    assert!((number(&found, "/change_points/0/time") / beat - 0.8).abs() < 0.02);
+    assert_eq!(
+        shell.json("scaling rr.csv --rr --channel 1")["change_points"],
+        found["change_points"]
+    );
+    let part = shell.json("scaling rr.csv --rr --start 800");
+    assert!((number(&part, "/change_points/0/beat") - beat).abs() < 50.0);
+    let text = shell.ok("scaling rr.csv --rr");
+    assert!(text.contains("were masked") && text.contains("not DFA's α1"), "{text}");
+}
+
+#[test]
+fn faults_are_named_with_the_right_status() {
+    let shell = Shell::new();
+    shell.ok("simulate fgn --samples 100 --out short.csv");
+    shell.fails("scaling short.csv", 1, "too short");
+    let rates: String = (0..2000).map(|second| format!("{}\n", 130 + second % 7)).collect();
+    shell.write("rate.txt", rates);
+    shell.fails("scaling rate.txt --rr", 1, "heart rate");
+    shell.fails("scaling rate.txt --rr --rate 1", 2, "one interval per beat");
+    shell.fails("scaling rate.txt --scales 5", 2, "paper");
+    shell.fails("scaling rate.txt --family pink", 2, "one of fgn, farima, fbm, power");
+    shell.fails("simulate fgn --set hurst=0.5,0.6,0.7 --out x.csv", 2, "one fewer");
+}

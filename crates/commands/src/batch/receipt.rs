@@ -1,0 +1,77 @@
+//! The record that a task is finished, and of what it read and wrote.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::task::Rows;
+
+/// What a file held at one moment.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Stamp {
+    path: PathBuf,
+    size: u64,
+    /// While these stay the same, the content need not be read again.
+    times: String,
+    sha256: String,
+}
+
+/// When a file was last written and, on Unix, last changed at all, which no program can set back.
+fn times(file: &Metadata) -> String {
+    #[cfg(unix)]
+    let changed = {
+        use std::os::unix::fs::MetadataExt;
+        (file.ctime(), file.ctime_nsec())
+    };
+    #[cfg(not(unix))]
+    let changed = file.created().ok();
+    format!("{:?} {changed:?}", file.modified().ok())
+}
+
+fn sha256(path: &Path) -> io::Result<String> {
+    let mut hasher = Sha256::new();
+    io::copy(&mut File::open(path)?, &mut hasher)?;
+    Ok(format!("{:x}", hasher.finalize()))
+}
+
+impl Stamp {
+    /// `None` for anything but a readable file.
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        let file = path.metadata().ok().filter(Metadata::is_file)?;
+        Some(Self {
+            path: path.to_owned(),
+            size: file.len(),
+            times: times(&file),
+            sha256: sha256(path).ok()?,
+        })
+    }
+
+    fn holds(&self) -> bool {
+        let same_content = || sha256(&self.path).is_ok_and(|digest| digest == self.sha256);
+        self.path.metadata().is_ok_and(|file| {
+            file.len() == self.size && (times(&file) == self.times || same_content())
+        })
+    }
+}
+
+/// Written after a task's results, so that it never speaks of one that is not there.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Receipt {
+    /// The release, method and arguments.
+    pub(super) recipe: Value,
+    /// Every file read or written.
+    pub(super) files: Vec<Stamp>,
+    pub(super) rows: Rows,
+}
+
+impl Receipt {
+    /// The receipt at `path`, if it is for this `recipe` and none of its files has changed.
+    pub(super) fn still_valid(path: &Path, recipe: &Value) -> Option<Self> {
+        let receipt: Self = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+        (receipt.recipe == *recipe && receipt.files.iter().all(Stamp::holds)).then_some(receipt)
+    }
+}

@@ -1,0 +1,244 @@
+//! `evospec bands`.
+
+use clap::Args;
+use evospec::Signal;
+use evospec::bands::{Analysis, Options, analyze_subjects_with};
+use evospec::ndarray::{Axis, concatenate};
+use evospec::sim::bands::Model as Scheme;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::arguments::{Selection, assign, parse_range};
+use crate::job::Method;
+use crate::run::Run;
+use crate::simulate::{Model, Parameter, Settings, Simulated, simulate};
+use crate::{Entry, Error, Input};
+
+pub(super) const ENTRY: &[Entry] = &[Entry::of::<Arguments>()];
+
+const DEFAULT_SEARCH: &str = "Default search";
+const PUBLISHED_TEST: &str = "Published test";
+
+#[derive(Debug, Default, Args, Serialize, Deserialize)]
+#[serde(default)]
+struct Arguments {
+    /// The range of frequencies to search, such as 1-30 [default: up to half the rate]
+    #[arg(long, value_name = "LO-HI", value_parser = parse_range)]
+    band: Option<[f64; 2]>,
+    /// Join several files end to end, each less its mean; otherwise each is one subject
+    #[arg(long)]
+    join: bool,
+    /// Also test which pairs of channels carry each edge
+    #[arg(long)]
+    pairs: bool,
+    /// Do not test which channels carry each edge
+    #[arg(long)]
+    no_attribution: bool,
+    /// The chance of any false edge [default: 0.05]
+    #[arg(long, value_name = "A")]
+    alpha: Option<f64>,
+    /// Permutations or bootstrap draws [default: 999; 1000 as published]
+    #[arg(long, value_name = "K")]
+    draws: Option<usize>,
+    /// Seed of the random draws [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The step in which edges are placed [default: from the length]
+    #[arg(long, value_name = "HZ", help_heading = DEFAULT_SEARCH)]
+    resolution: Option<f64>,
+    /// Look for edges in any one channel, not in their sum: for many channels, of which few matter
+    #[arg(long, help_heading = DEFAULT_SEARCH)]
+    sup_norm: bool,
+    /// Also look for edges in the cross-spectra of pairs of channels
+    #[arg(long, help_heading = DEFAULT_SEARCH)]
+    coherence: bool,
+    /// Run the test of Sundararajan and Bruce, which assumes a flat spectrum
+    #[arg(long, help_heading = PUBLISHED_TEST)]
+    paper: bool,
+    /// Length of the local periodogram, N [default: T^0.7]
+    #[arg(long, value_name = "N", help_heading = PUBLISHED_TEST)]
+    window_samples: Option<usize>,
+    /// The narrowest neighbourhood is N over this [default: 8]
+    #[arg(long, value_name = "D", help_heading = PUBLISHED_TEST)]
+    scale_divisor: Option<usize>,
+    /// Number of neighbourhoods, from the narrowest towards N/4 [default: 3]
+    #[arg(long, value_name = "Q", help_heading = PUBLISHED_TEST)]
+    scale_count: Option<usize>,
+    /// Step between local periodograms; N/16 is faster and nearly exact [default: 1]
+    #[arg(long, value_name = "N", help_heading = PUBLISHED_TEST)]
+    stride_samples: Option<usize>,
+    /// Give each channel unit variance first
+    #[arg(long, help_heading = PUBLISHED_TEST)]
+    standardize: bool,
+    /// Follow the paper's text where the authors' program departs from it
+    #[arg(long, help_heading = PUBLISHED_TEST)]
+    as_printed: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    selection: Selection,
+}
+
+impl Arguments {
+    fn options(&self) -> Options {
+        let mut options = if self.paper { Options::paper() } else { Options::default() };
+        assign(&mut options.alpha, &self.alpha);
+        assign(&mut options.draws, &self.draws);
+        assign(&mut options.seed, &self.seed);
+        options.band = self.band;
+        options.attribution = !self.no_attribution;
+        options.pairs = self.pairs;
+        options.resolution = self.resolution;
+        options.sup_norm = self.sup_norm;
+        options.coherence = self.coherence;
+        options.window_samples = self.window_samples;
+        options.scale_divisor = self.scale_divisor;
+        options.scale_count = self.scale_count;
+        options.stride_samples = self.stride_samples;
+        options.standardize = self.standardize;
+        options.as_printed = self.as_printed;
+        options
+    }
+}
+
+impl Method for Arguments {
+    const NAME: &'static str = "bands";
+    const ABOUT: &'static str = "Find the bands of frequencies that change together over time";
+    const SEVERAL_FILES: bool = true;
+    const MODELS: &'static [Model] = MODELS;
+
+    type Analysis = Analysis;
+
+    fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        Ok(self.options().validate()?)
+    }
+
+    fn run(&self, inputs: &[Input], run: &mut Run) -> Result<Analysis, Error> {
+        let (mut signals, mut sources) = (Vec::new(), Vec::new());
+        for input in inputs {
+            signals.push(run.load(input, &self.selection)?);
+            sources.push(run.source.clone());
+        }
+        run.source = sources.swap_remove(0);
+        if sources.iter().any(|source| source.rate.is_some() != run.source.rate.is_some()) {
+            return Err(Error::input("only some of the inputs have a sampling rate; give `rate`"));
+        }
+        if self.join {
+            let units = sources.iter().map(|source| &source.unit).filter(|unit| !unit.is_empty());
+            let first = &run.source.unit;
+            if let Some(other) = units.into_iter().find(|unit| !first.is_empty() && *unit != first)
+            {
+                return Err(Error::input(format!("cannot join inputs in {first} and in {other}")));
+            }
+            signals = vec![join(&signals)?];
+        }
+        Ok(analyze_subjects_with(&signals, &self.options(), run.control)?)
+    }
+
+    fn demo(seed: u64) -> Result<(Self, Input), Error> {
+        let arguments = Self { band: Some([1.0, 30.0]), ..Self::default() };
+        Ok((arguments, simulate("bands-alpha", &[], seed)?.into_input()?))
+    }
+}
+
+/// The signals end to end, with the first one's start and order of channels. Each loses its mean,
+/// since a step between their offsets would look like a burst of low frequencies.
+fn join(signals: &[Signal]) -> Result<Signal<'static>, Error> {
+    let first = &signals[0];
+    let mut parts = Vec::new();
+    for (signal, position) in signals.iter().zip(1..) {
+        let refuse = |cause: String| {
+            Error::input(format!("cannot join input {position} to the first: {cause}"))
+        };
+        // Rates worked out from rounded time stamps differ by less than this share.
+        const RATE_TOLERANCE: f64 = 1e-6;
+        if (signal.rate() / first.rate() - 1.0).abs() > RATE_TOLERANCE {
+            return Err(refuse(format!(
+                "their sampling rates differ ({} and {} Hz)",
+                signal.rate(),
+                first.rate()
+            )));
+        }
+        if signal.channels() != first.channels() {
+            return Err(refuse(format!(
+                "it has {} channels, not {}",
+                signal.channels(),
+                first.channels()
+            )));
+        }
+        let find = |(index, name): (usize, &String)| match signal.names()[index] == *name {
+            true => Ok(index),
+            false => (signal.names().iter().position(|other| other == name))
+                .ok_or_else(|| refuse(format!("it has no channel `{name}`"))),
+        };
+        let order = first.names().iter().enumerate().map(find).collect::<Result<Vec<_>, _>>()?;
+        let mut part = signal.data().select(Axis(0), &order);
+        for mut channel in part.rows_mut() {
+            // Through the first sample, so that a constant channel becomes exactly zero.
+            channel -= channel[0];
+            channel -= channel.mean().unwrap_or(0.0);
+        }
+        parts.push(part);
+    }
+    let parts: Vec<_> = parts.iter().map(|part| part.view()).collect();
+    let joined = concatenate(Axis(1), &parts).map_err(Error::input)?;
+    Ok(Signal::from_array(joined, first.rate())?
+        .with_names(first.names())?
+        .with_start(first.start())?)
+}
+
+const SIZES: &[Parameter] = &[
+    Parameter::new("samples", "1000", "samples per channel"),
+    Parameter::new("channels", "10", "number of channels"),
+];
+
+const EEG_SIZES: &[Parameter] = &[
+    Parameter::new("samples", "7680", "samples per channel"),
+    Parameter::new("channels", "8", "number of channels"),
+    Parameter::new("rate", "64", "sampling rate in Hz"),
+];
+
+fn make(scheme: Scheme, settings: &Settings) -> Result<Simulated, Error> {
+    let data =
+        scheme.simulate(settings.count("samples")?, settings.count("channels")?, settings.seed)?;
+    let rate = settings.number("rate").unwrap_or(1.0);
+    let partitions: Vec<f64> = scheme.edges().iter().map(|edge| edge * rate).collect();
+    Ok(Simulated::channels(data, json!({ "partitions": partitions })))
+}
+
+macro_rules! models {
+    ($($name:literal, $scheme:ident, $parameters:ident, $about:literal;)*) => {
+        &[$(Model {
+            name: $name,
+            about: $about,
+            parameters: $parameters,
+            make: |settings| make(Scheme::$scheme, settings),
+        }),*]
+    };
+}
+
+const MODELS: &[Model] = models! {
+    "wn1b", Wn1b, SIZES, "white noise: one band";
+    "l3b", L3b, SIZES, "three bands that fall, stay and rise; edges at 0.15 and 0.35";
+    "s3b", S3b, SIZES, "three bands that follow sinusoids; edges at 0.15 and 0.35";
+    "m3b-1", M3b1, SIZES, "half of the channels from l3b, half from s3b";
+    "m3b-2", M3b2, SIZES, "an edge at 0.15 in a fifth of the channels, at 0.35 in the rest";
+    "bands-alpha", Alpha, EEG_SIZES, "1/f noise whose 8-12 Hz comes and goes in half of the channels";
+    "bands-one-channel", OneChannel, SIZES, "white noise with three bands in the first channel only";
+    "bands-weak-band", WeakBand, SIZES, "a middle band that varies by 20%, differently for each seed";
+    "bands-coherence", Coherence, SIZES, "white channels whose middle band is shared at times";
+    "bands-white-ramp", WhiteRamp, SIZES, "no edge: white noise that fades";
+    "bands-mild-ar", MildAr, SIZES, "no edge: AR(1) with coefficient 0.3";
+    "bands-steep-ar", SteepAr, SIZES, "no edge: AR(1) with coefficient 0.9";
+    "bands-peak", Peak, SIZES, "no edge: AR(2) with a peak";
+    "bands-pink", Pink, SIZES, "no edge: 1/f noise";
+    "bands-shared-peak", SharedPeak, SIZES, "no edge: 1/f noise and a rhythm that the channels share";
+    "bands-shared-peak-gain", SharedPeakGain, SIZES, "no edge: the same under a sinusoidal gain";
+    "bands-ar-ramp", ArRamp, SIZES, "no edge: AR(1) that fades";
+    "bands-ar-step", ArStep, SIZES, "no edge: AR(1) whose gain triples";
+    "bands-heavy-tails", HeavyTails, SIZES, "no edge: AR(1) driven by Student's t(3)";
+    "bands-hum", Hum, SIZES, "no edge: 1/f noise and a steady tone";
+};

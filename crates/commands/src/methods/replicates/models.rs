@@ -1,0 +1,139 @@
+//! What `evospec simulate` offers for `replicates`.
+
+use evospec::ndarray::{Array2, Axis};
+use evospec::sim::replicates::{Model as Design, Process};
+use serde_json::json;
+
+use super::parse_name;
+use crate::Error;
+use crate::simulate::{Model, Parameter, Settings, Simulated};
+
+/// The scale of Simulation 1, to which the paper adds coherence.
+const COHERENT_SCALE: usize = 4;
+
+/// The root of a larger coherence matrix takes over ten seconds.
+const MOST_COHERENT_TRIALS: usize = 2000;
+
+const fn trials(default: &'static str) -> Parameter {
+    Parameter::new("trials", default, "number of trials")
+}
+
+const fn samples(default: &'static str) -> Parameter {
+    Parameter::new("samples", default, "samples in each trial")
+}
+
+const ALIGNMENT: Parameter =
+    Parameter::new("alignment", "centred", "time of a wavelet: centred, wavethresh or pywavelets");
+
+pub(super) const MODELS: &[Model] = &[
+    Model {
+        name: "rlsw-illustration",
+        about: "the paper's illustration as printed: scales 2 and 3 of la6",
+        parameters: &[trials("256"), samples("256"), ALIGNMENT],
+        make: |settings| independent(Design::Illustration, settings),
+    },
+    Model {
+        name: "rlsw-table1",
+        about: "a reconstruction of the spectrum behind the paper's Table 1: scales 2 and 3 of la6",
+        parameters: &[trials("256"), samples("256"), ALIGNMENT],
+        make: |settings| independent(Design::Reconstruction, settings),
+    },
+    Model {
+        name: "rlsw-sim1",
+        about: "Simulation 1: a swing at scale 4 of la10 that grows and quickens across trials",
+        parameters: &[trials("128"), samples("256"), ALIGNMENT],
+        make: |settings| independent(Design::Simulation1, settings),
+    },
+    Model {
+        name: "rlsw-sim2",
+        about: "Simulation 2: a swing at scale 1 of Haar that shifts across trials",
+        parameters: &[trials("128"), samples("256"), ALIGNMENT],
+        make: |settings| independent(Design::Simulation2, settings),
+    },
+    Model {
+        name: "rlsw-blocks",
+        about: "Simulation 1 with two blocks of coherent trials, in the first half of the time",
+        parameters: &[
+            trials("256"),
+            samples("512"),
+            ALIGNMENT,
+            Parameter::new("first", "0.99", "coherence within the first half of the trials"),
+            Parameter::new("second", "0.5", "coherence within the second half"),
+            Parameter::new(
+                "between",
+                "-0.7036",
+                "between the halves; the printed -0.71 is impossible",
+            ),
+        ],
+        make: |settings| {
+            let [first, second, between] =
+                ["first", "second", "between"].map(|n| settings.number(n));
+            coherent([first?, between?, second?], settings)
+        },
+    },
+    Model {
+        name: "rlsw-coherent",
+        about: "Simulation 1 with all trials coherent, in the first half of the time",
+        parameters: &[
+            trials("256"),
+            samples("512"),
+            ALIGNMENT,
+            Parameter::new("coherence", "0.7", "coherence of any two trials"),
+        ],
+        make: |settings| coherent([settings.number("coherence")?; 3], settings),
+    },
+    Model {
+        name: "rlsw-burst",
+        about: "a burst at scale 3 that grows and comes later, and a step at scale 5 (not the paper's)",
+        parameters: &[trials("100"), samples("384"), ALIGNMENT],
+        make: |settings| independent(Design::Burst, settings),
+    },
+    Model {
+        name: "rlsw-red",
+        about: "a red spectrum that rises within and across trials (not the paper's)",
+        parameters: &[trials("100"), samples("200"), ALIGNMENT],
+        make: |settings| independent(Design::Red, settings),
+    },
+    Model {
+        name: "rlsw-white",
+        about: "nearly white noise, the same in all trials (not the paper's)",
+        parameters: &[trials("48"), samples("128"), ALIGNMENT],
+        make: |settings| independent(Design::White, settings),
+    },
+];
+
+fn process(design: Design, settings: &Settings) -> Result<Process, Error> {
+    let alignment = parse_name(settings.text("alignment"))
+        .map_err(|cause| Error::usage(format!("`alignment`: {cause}")))?;
+    let process = design.process(settings.count("trials")?, settings.count("samples")?)?;
+    Ok(process.with_alignment(alignment))
+}
+
+fn independent(design: Design, settings: &Settings) -> Result<Simulated, Error> {
+    Ok(sample(&process(design, settings)?, settings.seed))
+}
+
+/// `levels` is the coherence of two trials of which none, one or both lie in the second half.
+fn coherent(levels: [f64; 3], settings: &Settings) -> Result<Simulated, Error> {
+    let (trials, samples) = (settings.count("trials")?, settings.count("samples")?);
+    if trials > MOST_COHERENT_TRIALS {
+        let expected = format!("at most {MOST_COHERENT_TRIALS} in a model with coherence");
+        return Err(evospec::Error::option("trials", trials, expected).into());
+    }
+    if let Some(level) = levels.into_iter().find(|level| level.abs() > 1.0) {
+        return Err(evospec::Error::option("coherence", level, "from -1 to 1").into());
+    }
+    let half = |trial: usize| usize::from(trial >= trials / 2);
+    let entry = |(row, column)| if row == column { 1.0 } else { levels[half(row) + half(column)] };
+    let matrix = Array2::from_shape_fn((trials, trials), entry);
+    let independent = process(Design::Simulation1, settings)?;
+    let process = independent.with_coherence(COHERENT_SCALE, 0..samples / 2, matrix.view())?;
+    Ok(sample(&process, settings.seed))
+}
+
+fn sample(process: &Process, seed: u64) -> Simulated {
+    let spectrum = process.spectrum();
+    let means: Vec<_> = spectrum.axis_iter(Axis(1)).map(|scale| scale.mean()).collect();
+    let truth = json!({ "wavelet": process.wavelet(), "mean_spectrum_by_scale": means });
+    Simulated::trials(process.simulate(seed), truth)
+}

@@ -1,0 +1,185 @@
+//! `evospec spindles`.
+
+mod channels;
+mod models;
+mod stream;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use evospec::io::{HypnogramOptions, Recording, Scoring, read_hypnogram};
+use evospec::spindles::{Analysis, Options, analyze_source};
+use evospec::{Hypnogram, Stage};
+use serde::{Deserialize, Serialize};
+
+use self::stream::Stream;
+use crate::arguments::{Selection, assign, parse_range};
+use crate::job::Method;
+use crate::run::Run;
+use crate::simulate::Model;
+use crate::{Entry, Error, Input};
+
+pub(super) const ENTRY: &[Entry] = &[Entry::of::<Arguments>()];
+
+#[derive(Debug, Default, Args, Serialize, Deserialize)]
+#[serde(default)]
+struct Arguments {
+    #[command(flatten)]
+    #[serde(flatten)]
+    selection: Selection,
+    /// Sleep stages, as text, XML, EDF+ or .npy; without them the whole recording is searched
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    hypnogram: Option<PathBuf>,
+    /// One label per epoch, for callers that hold the stages in memory
+    #[arg(long, value_name = "LABELS", value_delimiter = ',', hide = true)]
+    hypnogram_labels: Vec<String>,
+    /// Seconds per epoch of the hypnogram [default: the file's own, or 30]
+    #[arg(long, value_name = "S", help_heading = "Input")]
+    epoch: Option<f64>,
+    /// What the hypnogram's numbers mean: yasa, nsrr, dreams, or a list such as 0=W,1=N1
+    #[arg(long, value_name = "CODING", help_heading = "Input")]
+    codes: Option<String>,
+    /// The stages to search: W, N1, N2, N3, R, ? (unscored) or all [default: N1,N2,N3]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    stages: Vec<String>,
+    /// The spindles' frequencies in Hz, within 8-20 [default: 11-16]
+    #[arg(long, value_name = "LO-HI", value_parser = parse_range)]
+    band: Option<[f64; 2]>,
+    /// Hold this rate of false events per hour and channel, instead of agreeing with experts
+    #[arg(long, value_name = "PER_HOUR")]
+    false_rate: Option<f64>,
+    /// The least prominence of an event in a typical sleeper; lower finds more [default: 2]
+    #[arg(long, value_name = "T")]
+    threshold: Option<f64>,
+    /// Spindles from this frequency up count as fast [default: 13]
+    #[arg(long, value_name = "HZ")]
+    fast_from: Option<f64>,
+    /// Run the two published stages on whitened windows of 10 s
+    #[arg(long)]
+    paper: bool,
+    /// With --paper, the level of the tests in each window [default: 0.05]
+    #[arg(long, value_name = "A")]
+    alpha: Option<f64>,
+    /// With --paper, the bootstrap draws in each window [default: 199]
+    #[arg(long, value_name = "K")]
+    draws: Option<usize>,
+    /// Seed of the bootstrap of --paper [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl Arguments {
+    fn options(&self, hypnogram: Option<Hypnogram>) -> Result<Options, Error> {
+        let mut options = if self.paper { Options::paper() } else { Options::default() };
+        (options.band, options.false_rate) = (self.band, self.false_rate);
+        (options.threshold, options.alpha, options.draws) =
+            (self.threshold, self.alpha, self.draws);
+        assign(&mut options.fast_from, &self.fast_from);
+        assign(&mut options.seed, &self.seed);
+        options.hypnogram = hypnogram;
+        if !self.stages.is_empty() {
+            let named = self.stages.iter().map(|label| stages_named(label));
+            options.stages = Some(named.collect::<Result<Vec<_>, _>>()?.concat());
+        }
+        Ok(options)
+    }
+
+    fn hypnogram_options(&self) -> Result<HypnogramOptions, Error> {
+        let mut options = HypnogramOptions::default();
+        options.epoch = self.epoch;
+        options.codes = self.codes.as_deref().map(str::parse).transpose().map_err(Error::usage)?;
+        Ok(options)
+    }
+
+    /// Reads the hypnogram, if there is one, and fits it to the `recording`.
+    fn read_stages(
+        &self,
+        recording: &Recording,
+        run: &mut Run,
+    ) -> Result<Option<Hypnogram>, Error> {
+        let options = self.hypnogram_options()?;
+        let scoring = match &self.hypnogram {
+            Some(path) => read_hypnogram(path, &options)?,
+            None if self.hypnogram_labels.is_empty() => return Ok(None),
+            None => Scoring::from_labels(self.hypnogram_labels.clone(), &options)?,
+        };
+        let aligned = scoring.align(recording)?;
+        run.warnings.extend(aligned.warnings);
+        Ok(Some(aligned.hypnogram))
+    }
+}
+
+fn stages_named(label: &str) -> Result<Vec<Stage>, Error> {
+    let all = [Stage::Wake, Stage::N1, Stage::N2, Stage::N3, Stage::Rem, Stage::Unscored];
+    let wanted = label.trim().to_uppercase();
+    let is_named = |stage: &Stage| match wanted.as_str() {
+        "ALL" => true,
+        "NREM" => stage.is_nrem(),
+        "REM" => *stage == Stage::Rem,
+        "WAKE" => *stage == Stage::Wake,
+        other => other == stage.label(),
+    };
+    match all.into_iter().filter(is_named).collect::<Vec<_>>() {
+        none if none.is_empty() => {
+            Err(evospec::Error::option("stages", label, "W, N1, N2, N3, R, ? or all").into())
+        }
+        named => Ok(named),
+    }
+}
+
+impl Method for Arguments {
+    const NAME: &'static str = "spindles";
+    const ABOUT: &'static str = "Score the sleep spindles of a night, per channel and stage";
+    const MODELS: &'static [Model] = models::MODELS;
+
+    type Analysis = Analysis;
+
+    fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        /// Stands in for the hypnogram's own epoch, which is not known before it is read.
+        const ANY_EPOCH: f64 = 30.0;
+        let staged = match (self.hypnogram.is_some(), !self.hypnogram_labels.is_empty()) {
+            (true, true) => {
+                return Err(Error::usage("give one `hypnogram`, as a file or as labels"));
+            }
+            (file, labels) => file || labels,
+        };
+        if !staged && (self.epoch.is_some() || self.codes.is_some()) {
+            return Err(Error::usage(
+                "`epoch` and `codes` describe a `hypnogram`, but none is given",
+            ));
+        }
+        self.hypnogram_options()?;
+        let unread = Hypnogram::new(Vec::new(), self.epoch.unwrap_or(ANY_EPOCH))?;
+        Ok(self.options(staged.then_some(unread))?.validate()?)
+    }
+
+    fn other_files(&self) -> Vec<PathBuf> {
+        self.hypnogram.iter().cloned().collect()
+    }
+
+    fn run(&self, inputs: &[Input], run: &mut Run) -> Result<Analysis, Error> {
+        let recording = run.open(&inputs[0], &self.selection)?;
+        let mut chosen = recording.select(&self.selection.channel)?;
+        if self.selection.channel.is_empty() {
+            chosen = channels::eeg(&recording, &chosen, &mut run.warnings)?;
+        }
+        run.describe(&recording, &chosen);
+        let stream = Stream::new(&recording, chosen, self.selection.span())?;
+        let options = self.options(self.read_stages(&recording, run)?)?;
+        Ok(analyze_source(&stream, &options, run.control)?)
+    }
+
+    fn demo(seed: u64) -> Result<(Self, Input), Error> {
+        /// Two sleep cycles.
+        const HOURS: f64 = 3.0;
+        const RATE: f64 = 100.0;
+        let night = models::night(HOURS, RATE, 1, seed)?;
+        let stages = night.hypnogram.iter().flat_map(|hypnogram| &hypnogram.stages);
+        let hypnogram_labels = stages.map(|stage| stage.label().to_owned()).collect();
+        Ok((Self { hypnogram_labels, ..Self::default() }, night.into_input()?))
+    }
+}

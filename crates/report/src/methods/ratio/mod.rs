@@ -1,0 +1,129 @@
+//! Shows a result of `ratio`.
+
+mod figure;
+mod tables;
+
+use evospec_core::{Annotation, Warning, stats};
+use evospec_plot::Figure;
+use evospec_ratio::{Analysis, Band, ChangePoint, Comparison, Summary};
+use serde::Serialize;
+
+use crate::Source;
+use crate::number::{counted, decimals, significant};
+use crate::present::{Present, Section, View};
+use crate::report::Opener;
+
+pub(super) const OPENER: &[Opener] = &[Opener::of::<Analysis>()];
+
+impl Present for Analysis {
+    const METHOD: &'static str = "ratio";
+    const TITLE: &'static str = "Spectral share";
+    const PAPER: &'static str = "Sundararajan, Frostig and Ombao, \"Modeling Spectral Properties in \
+        Stationary Processes of Varying Dimensions with Applications to Brain Local Field Potential \
+        Signals\"";
+    const SUMMARY: &'static str = "segments";
+
+    fn options(&self) -> &impl Serialize {
+        &self.options
+    }
+
+    fn warnings(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+}
+
+impl View for Analysis {
+    fn finding(&self, source: &Source) -> String {
+        let compared = self.comparison.as_ref().map(|found| comparison(self, found, source));
+        let sentences =
+            [Some(changes(self, source)), largest_share(self, source), compared, sources(self)];
+        sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+
+    fn tables(&self, source: &Source) -> Vec<Section> {
+        tables::all(self, source)
+    }
+
+    fn figure(&self, source: &Source) -> Figure {
+        figure::draw(self, source)
+    }
+
+    fn events(&self) -> Option<Vec<Annotation>> {
+        let event = |change: &ChangePoint| {
+            let band = self.bands.get(change.band).map(short_name).unwrap_or_default();
+            Annotation::new(change.time, 0.0, format!("change in share of {band}"))
+        };
+        Some(self.change_points.iter().map(event).collect())
+    }
+}
+
+fn edges(band: &Band) -> String {
+    format!("{}-{}", significant(band.low, 4), significant(band.high, 4))
+}
+
+/// "theta", or "4.5-7" for a band without a name.
+fn short_name(band: &Band) -> String {
+    band.name.clone().unwrap_or_else(|| edges(band))
+}
+
+/// "theta (4-8 Hz)", or "4.5-7 Hz" for a band without a name.
+fn full_name(band: &Band, source: &Source) -> String {
+    let range = format!("{} {}", edges(band), source.frequency_unit());
+    band.name.as_ref().map_or_else(|| range.clone(), |name| format!("{name} ({range})"))
+}
+
+fn changes(analysis: &Analysis, source: &Source) -> String {
+    let epochs = counted(analysis.epochs.len(), "epoch");
+    let Some(p_value) = analysis.change_p_value else {
+        let why = if analysis.options.paper { "the paper has no test" } else { "too few to test" };
+        return format!("Shares in {epochs}; {why} for changes.");
+    };
+    if analysis.change_points.is_empty() {
+        return format!(
+            "No change in any band's share over {epochs} (p = {}).",
+            significant(p_value, 2)
+        );
+    }
+    let describe = |change: &ChangePoint| {
+        let (time, p_value) = (decimals(change.time, 3), significant(change.p_value, 2));
+        let band = analysis.bands.get(change.band).map(short_name).unwrap_or_default();
+        format!("{time} {} (p = {p_value}, clearest in {band})", source.time_unit())
+    };
+    let times: Vec<String> = analysis.change_points.iter().map(describe).collect();
+    format!("{} in {epochs}, at {}.", counted(times.len(), "change"), times.join(", "))
+}
+
+/// The band with the largest share, where one figure describes the whole recording.
+fn largest_share(analysis: &Analysis, source: &Source) -> Option<String> {
+    let [whole] = &analysis.segments[..] else { return None };
+    let index = stats::argmax(whole.bands.iter().map(|band| band.median))?;
+    let (band, median) = (full_name(analysis.bands.get(index)?, source), whole.bands[index].median);
+    Some(format!("The largest median share is {}, in {band}.", significant(median, 2)))
+}
+
+fn comparison(analysis: &Analysis, comparison: &Comparison, source: &Source) -> String {
+    let Analysis { options, bands, .. } = analysis;
+    let span = |span: &Summary| format!("{}-{}", decimals(span.start, 3), decimals(span.end, 3));
+    let [first, second] = comparison.spans.each_ref().map(span);
+    let differing = bands.iter().zip(&comparison.bands).filter(|(_, tests)| {
+        tests.share.or(tests.spectra).is_some_and(|test| test.p_value <= options.alpha)
+    });
+    let names: Vec<String> = differing.map(|(band, _)| short_name(band)).collect();
+    let what = if options.paper { "spectral matrices" } else { "shares" };
+    let found = if names.is_empty() { "no band".to_owned() } else { names.join(", ") };
+    format!("Between {first} and {second} {}, the {what} differ in {found}.", source.time_unit())
+}
+
+fn sources(analysis: &Analysis) -> Option<String> {
+    let dimensions: Vec<f64> = analysis.epochs.iter().map(|epoch| epoch.dimension as f64).collect();
+    let origin = match (analysis.options.dimension, analysis.options.paper) {
+        (Some(_), _) => ", as set",
+        (None, true) => ", by evospec's own estimate",
+        (None, false) => "",
+    };
+    let median = decimals(stats::median(&dimensions), 1);
+    analysis
+        .options
+        .sources
+        .then(|| format!("The median stationary dimension is {median}{origin}."))
+}

@@ -1,0 +1,162 @@
+//! The tables of a result of `ratio`.
+
+use evospec_core::{Cell, Column, Table};
+use evospec_ratio::{Analysis, Summary};
+
+use super::short_name;
+use crate::Source;
+use crate::present::Section;
+
+pub(super) fn all(analysis: &Analysis, source: &Source) -> Vec<Section> {
+    let spans = analysis.comparison.as_ref().map_or(&[][..], |comparison| &comparison.spans);
+    let by_epoch =
+        Section::new("epochs", "Each band's share in each epoch", epochs(analysis, source));
+    let segments = summaries(analysis, &analysis.segments, source);
+    let segments = Section::new("segments", "Each band's share, by segment", segments);
+    // One epoch is its own summary, and the epochs of a recording are too many for a terminal.
+    let (by_epoch, segments) = match analysis.epochs.len() {
+        1 => (by_epoch, segments.detail()),
+        _ => (by_epoch.detail(), segments),
+    };
+    vec![
+        by_epoch,
+        Section::new("change_points", "Changes", changes(analysis, source)),
+        segments,
+        Section::new("spans", "The spans compared", summaries(analysis, spans, source)),
+        Section::new("comparison", "Tests between the spans", comparison(analysis)),
+        Section::new("scan", "Scan over frequency", scan(analysis, source)),
+        Section::new("skipped", "Left out", skipped(analysis, source)),
+    ]
+}
+
+fn plain(name: &str, description: &str) -> Column {
+    Column::new(name, "", description)
+}
+
+fn band_column() -> Column {
+    plain("band", "the band's name, or its edges")
+}
+
+fn stretch_columns(what: &str, source: &Source) -> [Column; 2] {
+    ["start", "end"]
+        .map(|side| Column::new(side, source.time_unit(), &format!("{side} of the {what}")))
+}
+
+/// Coherence has a column only if it was asked for.
+fn coherence_column(analysis: &Analysis) -> Option<Column> {
+    let description = "squared coherence, averaged over pairs of series and over the band";
+    analysis.options.coherence.then(|| plain("coherence", description))
+}
+
+fn epochs(analysis: &Analysis, source: &Source) -> Table {
+    let columns = stretch_columns("epoch", source).into_iter().chain([
+        plain("dimension", "number of series analysed"),
+        band_column(),
+        plain("ratio", "the band's share of the squared norm of the spectral matrix"),
+        plain("lower", "lower confidence limit of the ratio"),
+        plain("upper", "upper confidence limit of the ratio"),
+    ]);
+    let mut table = Table::new(columns.chain(coherence_column(analysis)));
+    for epoch in &analysis.epochs {
+        for (band, share) in analysis.bands.iter().zip(&epoch.bands) {
+            let place = [
+                epoch.start.into(),
+                epoch.end.into(),
+                epoch.dimension.into(),
+                short_name(band).into(),
+            ];
+            let values = [share.ratio, share.interval[0], share.interval[1]].map(Cell::from);
+            let coherence = analysis.options.coherence.then(|| share.coherence.into());
+            table.push(place.into_iter().chain(values).chain(coherence));
+        }
+    }
+    table
+}
+
+fn changes(analysis: &Analysis, source: &Source) -> Table {
+    let mut table = Table::new([
+        Column::new("time", source.time_unit(), "start of the first epoch of the new regime"),
+        plain("p_value", "p-value, allowing for the search over all bands and times"),
+        plain("band", "the band that shows the change most clearly"),
+    ]);
+    for change in &analysis.change_points {
+        let band = analysis.bands.get(change.band).map(short_name);
+        table.push([change.time.into(), change.p_value.into(), band.into()]);
+    }
+    table
+}
+
+fn summaries(analysis: &Analysis, stretches: &[Summary], source: &Source) -> Table {
+    let columns = stretch_columns("stretch", source).into_iter().chain([
+        plain("epochs", "number of epochs analysed"),
+        plain("dimension", "their median dimension"),
+        band_column(),
+        plain("mean", "mean of the epochs' ratios"),
+        plain("median", "their median"),
+        plain("sd", "their standard deviation"),
+    ]);
+    let mut table = Table::new(columns.chain(coherence_column(analysis)));
+    for stretch in stretches {
+        for (band, ratios) in analysis.bands.iter().zip(&stretch.bands) {
+            let cells = [
+                stretch.start.into(),
+                stretch.end.into(),
+                stretch.epochs.into(),
+                stretch.dimension.into(),
+                short_name(band).into(),
+                ratios.mean.into(),
+                ratios.median.into(),
+                ratios.sd.into(),
+            ];
+            let coherence = analysis.options.coherence.then(|| ratios.coherence.into());
+            table.push(cells.into_iter().chain(coherence));
+        }
+    }
+    table
+}
+
+fn comparison(analysis: &Analysis) -> Table {
+    let mut table = Table::new([
+        band_column(),
+        plain("share_p_value", "p-value of equal shares, not adjusted for the number of bands"),
+        plain("spectra_p_value", "p-value of equal spectral matrices, not adjusted either"),
+    ]);
+    let compared = analysis.comparison.iter().flat_map(|comparison| &comparison.bands);
+    for (band, tests) in analysis.bands.iter().zip(compared) {
+        let [share, spectra] =
+            [tests.share, tests.spectra].map(|test| test.map(|t| t.p_value).into());
+        table.push([short_name(band).into(), share, spectra]);
+    }
+    table
+}
+
+fn scan(analysis: &Analysis, source: &Source) -> Table {
+    let mut table = Table::new([
+        Column::new("frequency", source.frequency_unit(), "lower edge of the step"),
+        plain("cumulative", "mean ratio of all that lies below the step"),
+        plain("share", "mean ratio of the step"),
+        plain("statistic", "mean of the paper's scan statistic"),
+    ]);
+    for point in &analysis.scan {
+        table.push(
+            [point.frequency, point.cumulative, point.share, point.statistic].map(Cell::from),
+        );
+    }
+    table
+}
+
+fn skipped(analysis: &Analysis, source: &Source) -> Table {
+    let columns =
+        [plain("epochs", "number of whole epochs"), plain("reason", "why it was left out")];
+    let mut table = Table::new(stretch_columns("stretch", source).into_iter().chain(columns));
+    for stretch in &analysis.skipped {
+        let reason = stretch.reason.to_string();
+        table.push([
+            stretch.start.into(),
+            stretch.end.into(),
+            stretch.epochs.into(),
+            reason.into(),
+        ]);
+    }
+    table
+}

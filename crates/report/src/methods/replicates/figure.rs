@@ -1,0 +1,172 @@
+//! The plot: a summary, each scale over time and trial, and the coherence of one trial with all.
+
+use evospec_core::stats;
+use evospec_plot::{Figure, Heatmap, Panel, Style};
+use evospec_replicates::{Analysis, Coherence, Correlation, Scale};
+use ndarray::{Array3, ArrayView2, Axis};
+
+use super::{band_name, most_changed, power_unit, strongest};
+use crate::Source;
+use crate::number::significant;
+use crate::source::with_unit;
+
+const PANELS_IN_A_ROW: usize = 3;
+const PANEL_HEIGHT: f64 = 205.0;
+
+/// The colours end at this quantile, so that one artefact does not take the whole range.
+const BRIGHTEST: f64 = 0.995;
+
+/// A curve is drawn through about this many of its points.
+const MOST_POINTS: usize = 1000;
+
+pub(super) fn draw(analysis: &Analysis, source: &Source) -> Figure {
+    let plot = Plot { analysis, source };
+    let mut figure = Figure::new("");
+    let spectra = plot.by_scale(&analysis.spectrum);
+    let panels = if analysis.spectrum.dim().0 == 1 {
+        spectra.enumerate().map(|(index, (scale, _))| plot.curve(index, scale)).collect()
+    } else {
+        let singled_out = most_changed(analysis).or(strongest(analysis));
+        figure = figure.row(
+            [plot.mean_spectrum()].into_iter().chain(singled_out.map(|scale| plot.power(scale))),
+        );
+        spectra.map(|(scale, values)| plot.spectrum(scale, values)).collect()
+    };
+    figure = in_rows(figure, panels);
+    if let Some(coherence) = &analysis.coherence {
+        figure = in_rows(figure, plot.coherence(coherence));
+    }
+    if analysis.scales.iter().any(|scale| !scale.coherence_by_lag.is_empty()) {
+        figure = figure.panel(plot.coherence_by_lag());
+    }
+    figure
+}
+
+/// Adds `panels` in rows that differ in length by at most one.
+fn in_rows(figure: Figure, panels: Vec<Panel>) -> Figure {
+    let rows = panels.len().div_ceil(PANELS_IN_A_ROW);
+    let mut panels = panels.into_iter().map(|panel| panel.height(PANEL_HEIGHT));
+    (1..=rows).rev().fold(figure, |figure, rows_left| {
+        let count = panels.len().div_ceil(rows_left);
+        figure.row(panels.by_ref().take(count))
+    })
+}
+
+struct Plot<'a> {
+    analysis: &'a Analysis,
+    source: &'a Source,
+}
+
+impl<'a> Plot<'a> {
+    fn by_scale<T>(
+        &self,
+        array: &'a Array3<T>,
+    ) -> impl Iterator<Item = (&'a Scale, ArrayView2<'a, T>)> {
+        self.analysis.scales.iter().zip(array.axis_iter(Axis(1)))
+    }
+
+    fn time(&self, sample: usize) -> f64 {
+        self.analysis.start + sample as f64 / self.analysis.rate
+    }
+
+    fn power_label(&self, quantity: &str) -> String {
+        with_unit(quantity, &power_unit(self.analysis, self.source))
+    }
+
+    fn mean_spectrum(&self) -> Panel {
+        let ascending: Vec<&Scale> = self.analysis.scales.iter().rev().collect();
+        let lowest = ascending.first().map(|scale| scale.band[0]);
+        let edges: Vec<f64> =
+            lowest.into_iter().chain(ascending.iter().map(|s| s.band[1])).collect();
+        let means: Vec<f64> = ascending.iter().map(|scale| scale.mean).collect();
+        Panel::new("Mean spectrum")
+            .labels(self.source.frequency_label(), self.power_label("spectrum"))
+            .log_x()
+            .x_ticks(edges.iter().map(|&edge| (edge, significant(edge, 2))))
+            .horizontal(0.0, Style::muted())
+            .steps(&edges, &means, Style::series(0))
+    }
+
+    fn power(&self, scale: &Scale) -> Panel {
+        let power = &scale.power_by_trial;
+        let trials: Vec<f64> = (0..power.len()).map(|trial| trial as f64).collect();
+        let quarters = [0, 1, 2, 3, 4].map(|quarter| match quarter {
+            3 => power.len() - power.len() / 4,
+            _ => quarter * power.len() / 4,
+        });
+        let means: Vec<f64> =
+            quarters.windows(2).map(|q| stats::mean(&power[q[0]..q[1]])).collect();
+        Panel::new(format!("Power of each trial at {}", band_name(scale, self.source)))
+            .labels("trial", self.power_label("mean squared coefficient"))
+            .points(&trials, power, Style::data())
+            .steps(
+                &quarters.map(|q| q as f64 - 0.5),
+                &means,
+                Style::accent().label("mean of a quarter"),
+            )
+    }
+
+    /// Values over time and trial.
+    fn heatmap<T: Copy>(&self, values: ArrayView2<T>, value: impl Fn(T) -> f64) -> Heatmap {
+        let (trials, samples) = values.dim();
+        let rows = values.outer_iter().map(|row| row.into_iter().map(|&cell| value(cell)));
+        Heatmap::new(rows, [self.time(0), self.time(samples)], [-0.5, trials as f64 - 0.5])
+    }
+
+    fn spectrum(&self, scale: &Scale, values: ArrayView2<f64>) -> Panel {
+        let mut all: Vec<f64> = values.iter().copied().collect();
+        // With twice the mean in range, a constant spectrum takes the middle colour.
+        let top = stats::quantile_in_place(&mut all, BRIGHTEST).max(2.0 * scale.mean);
+        let bottom = stats::quantile_in_place(&mut all, 1.0 - BRIGHTEST).min(0.0);
+        let heatmap = self.heatmap(values, |value| value).label(self.power_label("spectrum"));
+        let test = scale.p_value.map(|p| format!(", p = {}", significant(p, 2)));
+        let mut panel = Panel::new(band_name(scale, self.source) + &test.unwrap_or_default())
+            .labels(self.source.time_label(), "trial")
+            .heatmap(if top > bottom { heatmap.range(bottom, top) } else { heatmap });
+        let edges = [self.time(0) + scale.edge, self.time(values.ncols()) - scale.edge];
+        for edge in edges.into_iter().filter(|_| edges[0] < edges[1]) {
+            panel = panel.vertical(edge, Style::white().dashed().width(0.7));
+        }
+        panel
+    }
+
+    /// One scale of a lone trial, with its interval.
+    fn curve(&self, index: usize, scale: &Scale) -> Panel {
+        let samples = self.analysis.spectrum.dim().2;
+        let kept = (0..samples).step_by(samples.div_ceil(MOST_POINTS).max(1));
+        let times: Vec<f64> = kept.clone().map(|sample| self.time(sample)).collect();
+        let pick = |array: &Array3<f64>| -> Vec<f64> {
+            kept.clone().filter_map(|sample| array.get([0, index, sample]).copied()).collect()
+        };
+        let mut panel = Panel::new(band_name(scale, self.source))
+            .labels(self.source.time_label(), self.power_label("spectrum"));
+        if let Some(intervals) = &self.analysis.intervals {
+            let style = if scale.intervals_hold { Style::series(0) } else { Style::muted() };
+            panel = panel.band(&times, &pick(&intervals.lower), &pick(&intervals.upper), style);
+        }
+        panel.line(&times, &pick(&self.analysis.spectrum), Style::series(0))
+    }
+
+    fn coherence(&self, coherence: &'a Coherence) -> Vec<Panel> {
+        let panel = |(scale, values): (&Scale, ArrayView2<_>)| {
+            let heatmap = self.heatmap(values, |cell: Correlation| cell.get().unwrap_or(f64::NAN));
+            Panel::new(format!("{}, with trial {}", band_name(scale, self.source), coherence.trial))
+                .labels(self.source.time_label(), "trial")
+                .heatmap(heatmap.diverging(1.0).label("coherence"))
+        };
+        self.by_scale(&coherence.values).map(panel).collect()
+    }
+
+    fn coherence_by_lag(&self) -> Panel {
+        let mut panel = Panel::new("Mean coherence by lag").labels("trials apart", "coherence");
+        for (index, scale) in self.analysis.scales.iter().enumerate() {
+            let means: Vec<f64> =
+                scale.coherence_by_lag.iter().map(|mean| mean.unwrap_or(f64::NAN)).collect();
+            let lags: Vec<f64> = (1..=means.len()).map(|lag| lag as f64).collect();
+            let style = Style::series(index).label(band_name(scale, self.source));
+            panel =
+                panel.line(&lags, &means, style.clone()).points(&lags, &means, style.width(0.8));
+        }
+        panel.horizontal(0.0, Style::muted())
+    }
+}

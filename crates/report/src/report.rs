@@ -1,0 +1,272 @@
+//! A result with its source, and every form that it can take.
+
+use std::fmt;
+
+use evospec_core::{Annotation, Table, Warning};
+use evospec_plot::Figure;
+use ndarray::{CowArray, IxDyn};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::present::{Present, Section, View};
+use crate::{Error, Reportable, Source, html, methods, text};
+
+/// The version of the JSON that [`Report::to_json`] writes. Every later release opens it.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// The JSON fields that stand before the analysis's own.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Header {
+    format_version: u32,
+    method: String,
+    /// "default" or "paper".
+    #[serde(default)]
+    procedure: String,
+    /// The release that made the result.
+    #[serde(default)]
+    pub(crate) version: String,
+    #[serde(default)]
+    source: Source,
+    #[serde(default)]
+    pub(crate) command: Option<String>,
+}
+
+/// A result of any method.
+trait Stored: View {
+    fn to_json(&self, header: &Header) -> serde_json::Result<String>;
+}
+
+impl<A: Present> Stored for A {
+    fn to_json(&self, header: &Header) -> serde_json::Result<String> {
+        #[derive(Serialize)]
+        struct Document<'a, A> {
+            #[serde(flatten)]
+            header: &'a Header,
+            #[serde(flatten)]
+            analysis: &'a A,
+        }
+        serde_json::to_string(&Document { header, analysis: self })
+    }
+}
+
+/// Reads one method's stored results.
+pub(crate) struct Opener {
+    method: &'static str,
+    open: fn(&str) -> serde_json::Result<Report>,
+}
+
+impl Opener {
+    pub(crate) const fn of<A: Present>() -> Self {
+        let open =
+            |json: &str| Ok(Report::new(serde_json::from_str::<A>(json)?, Source::default()));
+        Self { method: A::METHOD, open }
+    }
+}
+
+/// A method's result with the source of its input: what is shown, stored and opened again.
+pub struct Report {
+    pub(crate) header: Header,
+    pub(crate) options: Value,
+    /// The paper behind the method, by author and title.
+    pub(crate) paper: &'static str,
+    title: &'static str,
+    summary: &'static str,
+    warnings: Vec<Warning>,
+    analysis: Box<dyn Stored>,
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Report").field("header", &self.header).finish_non_exhaustive()
+    }
+}
+
+impl Report {
+    /// The report of `analysis`, whose input came from `source`.
+    pub fn new<A: Reportable>(analysis: A, source: Source) -> Self {
+        Self::with_warnings(analysis, source, Vec::new())
+    }
+
+    /// Like [`Report::new`], with the `warnings` that came up while the input was read.
+    pub fn with_warnings<A: Reportable>(
+        mut analysis: A,
+        source: Source,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        analysis.warnings().splice(..0, warnings);
+        let options = serde_json::to_value(analysis.options()).unwrap_or_default();
+        let header = Header {
+            format_version: FORMAT_VERSION,
+            method: A::METHOD.to_owned(),
+            procedure: if options["paper"] == true { "paper" } else { "default" }.to_owned(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            source,
+            command: None,
+        };
+        Self {
+            header,
+            options,
+            paper: A::PAPER,
+            title: A::TITLE,
+            summary: A::SUMMARY,
+            warnings: analysis.warnings().clone(),
+            analysis: Box::new(analysis),
+        }
+    }
+
+    /// Records the command line that repeats the result.
+    #[must_use]
+    pub fn with_command(mut self, command: impl Into<String>) -> Self {
+        self.header.command = Some(command.into());
+        self
+    }
+
+    /// Opens what [`Report::to_json`] wrote, in this release or an earlier one.
+    ///
+    /// # Errors
+    /// [`Error::NotAResult`] for other text; [`Error::TooNew`] for a later format or method.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        let json = json.trim_start_matches('\u{feff}');
+        let mut header: Header = serde_json::from_str(json).map_err(Error::not_a_result)?;
+        if header.format_version > FORMAT_VERSION {
+            return Err(Error::TooNew {
+                what: format!("format version {}", header.format_version),
+            });
+        }
+        let opener = match methods::openers().find(|opener| opener.method == header.method) {
+            Some(opener) => opener,
+            None if matches!(header.method.as_str(), "info" | "simulate" | "batch") => {
+                let cause = format!("`{}` is no analysis, so it has no report", header.method);
+                return Err(Error::not_a_result(cause));
+            }
+            None => return Err(Error::TooNew { what: format!("the method `{}`", header.method) }),
+        };
+        let report = (opener.open)(json).map_err(Error::not_a_result)?;
+        header.procedure = report.header.procedure;
+        Ok(Self { header, ..report })
+    }
+
+    /// The whole result as one JSON object.
+    ///
+    /// # Errors
+    /// [`Error::Render`] if it cannot be encoded.
+    pub fn to_json(&self) -> Result<String, Error> {
+        self.analysis.to_json(&self.header).map_err(Error::render)
+    }
+
+    /// The finding and short tables, for a terminal. The warnings are not part of it.
+    pub fn to_text(&self) -> String {
+        text::render(self)
+    }
+
+    /// The plot as an SVG document.
+    ///
+    /// # Errors
+    /// [`Error::Render`] if it cannot be encoded.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        self.figure().titled(self.heading()).to_svg().map_err(Error::render)
+    }
+
+    /// The plot as a PNG file.
+    ///
+    /// # Errors
+    /// [`Error::Render`] if it cannot be encoded.
+    pub fn to_png(&self) -> Result<Vec<u8>, Error> {
+        self.figure().titled(self.heading()).to_png().map_err(Error::render)
+    }
+
+    /// One self-contained page: the finding, plot, tables, warnings, options and what to cite.
+    ///
+    /// # Errors
+    /// [`Error::Render`] if it cannot be encoded.
+    pub fn to_html(&self) -> Result<String, Error> {
+        html::render(self)
+    }
+
+    /// The method's name, such as `"bands"`.
+    pub fn method(&self) -> &str {
+        &self.header.method
+    }
+
+    /// Whether the published procedure ran, and not evospec's default.
+    pub fn is_paper(&self) -> bool {
+        self.header.procedure == "paper"
+    }
+
+    /// Where the input came from.
+    pub fn source(&self) -> &Source {
+        &self.header.source
+    }
+
+    /// Reasons to doubt the result.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// What was found, in a sentence or two.
+    pub fn finding(&self) -> String {
+        self.analysis.finding(self.source())
+    }
+
+    /// The table of this `name`, or the main one.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchPart`], which lists the names.
+    pub fn table(&self, name: Option<&str>) -> Result<Table, Error> {
+        let tables = self.sections().into_iter().map(|section| (section.name, section.table));
+        pick("table", name, tables.collect())
+    }
+
+    /// The few rows that stand for this result in a cohort's table.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchPart`] if the result lacks that table.
+    pub fn summary(&self) -> Result<Table, Error> {
+        self.table(Some(self.summary))
+    }
+
+    /// The array of this `name`, or the main one.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchPart`], which lists the names.
+    pub fn array(&self, name: Option<&str>) -> Result<CowArray<'_, f64, IxDyn>, Error> {
+        pick("array", name, self.analysis.arrays())
+    }
+
+    /// The names of the result's arrays.
+    pub fn array_names(&self) -> Vec<&str> {
+        self.analysis.arrays().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// The findings that lie in time, as annotations; `None` for a method that has no such findings.
+    pub fn events(&self) -> Option<Vec<Annotation>> {
+        self.analysis.events()
+    }
+
+    pub(crate) fn sections(&self) -> Vec<Section> {
+        self.analysis.tables(self.source())
+    }
+
+    pub(crate) fn figure(&self) -> Figure {
+        self.analysis.figure(self.source())
+    }
+
+    /// What was analysed, such as "Oscillations in C3 of night.edf".
+    pub(crate) fn subject(&self) -> String {
+        format!("{} in {}", self.title, self.source().describe())
+    }
+
+    /// The subject, and which procedure ran.
+    pub(crate) fn heading(&self) -> String {
+        let procedure = if self.is_paper() { "as published" } else { "evospec's default" };
+        format!("{} ({procedure})", self.subject())
+    }
+}
+
+fn pick<T>(kind: &'static str, name: Option<&str>, parts: Vec<(&str, T)>) -> Result<T, Error> {
+    let names: Vec<&str> = parts.iter().map(|(name, _)| *name).collect();
+    let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+    let found = parts.into_iter().find(|(part, _)| name.is_none_or(|name| name == *part));
+    let missing = || Error::NoSuchPart { kind, name: name.unwrap_or("main").to_owned(), known };
+    found.map(|(_, part)| part).ok_or_else(missing)
+}
