@@ -1,0 +1,44 @@
+"""Statistical inference for signals whose spectrum changes over time.
+
+Each command of the ``evospec`` program is a function here, with the same options as keywords and
+the same result. Each takes a path, an array, or an MNE ``Raw`` or ``Epochs``.
+
+>>> import evospec
+>>> series = evospec.simulate("burst", seed=1)
+>>> result = evospec.oscillation(series.data)
+>>> len(result.oscillations[0].change_points)
+2
+"""
+
+from ._batch import BatchResult, batch
+from ._commands import demo, info, report
+from ._methods import bands, oscillation, ratio, replicates, scaling, spindles
+from ._native import VERSION as __version__
+from ._record import Record
+from ._result import EvospecWarning, Info, Plot, Result
+from ._simulate import Simulation, models, simulate
+from ._wavelet import wavelet_transform
+
+__all__ = [
+    "BatchResult",
+    "EvospecWarning",
+    "Info",
+    "Plot",
+    "Record",
+    "Result",
+    "Simulation",
+    "__version__",
+    "bands",
+    "batch",
+    "demo",
+    "info",
+    "models",
+    "oscillation",
+    "ratio",
+    "replicates",
+    "report",
+    "scaling",
+    "simulate",
+    "spindles",
+    "wavelet_transform",
+]

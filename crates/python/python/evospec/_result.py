@@ -1,0 +1,185 @@
+"""What the commands return."""
+
+from __future__ import annotations
+
+import html
+import json
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from . import _export, _native
+from ._arguments import Path, path_list
+from ._record import Record, wrap
+
+
+class EvospecWarning(UserWarning):
+    """A reason to doubt a result. It is also kept in the result's ``warnings``."""
+
+    code: str = ""
+    """A stable name for the kind of warning."""
+
+
+def warn(found: list[dict[str, str]], stacklevel: int) -> None:
+    for each in found:
+        warning = EvospecWarning(each["message"])
+        warning.code = each["code"]
+        warnings.warn(warning, stacklevel=stacklevel + 1)
+
+
+class Plot:
+    """A result's plot. It shows by itself in a notebook."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+
+    @property
+    def svg(self) -> str:
+        """The plot as an SVG document."""
+        return self._result._outcome.svg()
+
+    @property
+    def png(self) -> bytes:
+        """The plot as a PNG file."""
+        return self._result._outcome.png()
+
+    def save(self, path: Path) -> None:
+        """Writes the plot as ``.svg`` or ``.png``."""
+        self._result.save(path)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+
+def _reopen(text: str) -> Result:
+    return Result(_native.open_report(text, None))
+
+
+class Result:
+    """What a method found.
+
+    Each field of the JSON result is an attribute, such as ``result.change_points[0].time``;
+    objects are :class:`Record` and lists of numbers are NumPy arrays. ``result.options`` holds the
+    settings with every automatic choice, and ``result.procedure`` is "default" or "paper".
+    Results can be pickled.
+    """
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        self._outcome = outcome
+
+    @cached_property
+    def _fields(self) -> dict[str, str | None]:
+        return self._outcome.fields()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in self._outcome.array_names():
+            value = self._outcome.array(name)
+        elif name in self._fields:
+            field = self._fields[name]
+            value = wrap(self.to_dict()[name] if field is None else json.loads(field))
+        else:
+            raise AttributeError(f"a result of `{self._outcome.method()}` has no `{name}`")
+        setattr(self, name, value)
+        return value
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._fields, *self._outcome.array_names()})
+
+    def __reduce__(self) -> tuple[Callable[[str], Result], tuple[str]]:
+        return _reopen, (self.to_json(),)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.to_json() == other.to_json()
+
+    def __repr__(self) -> str:
+        return self._outcome.text().rstrip()
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>{self._outcome.svg()}"
+
+    @property
+    def finding(self) -> str:
+        """What was found, in a sentence or two."""
+        return self._outcome.finding()
+
+    def to_json(self) -> str:
+        """The whole result, as ``--json`` prints it."""
+        return self._outcome.json()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result as plain dictionaries and lists."""
+        result: dict[str, Any] = json.loads(self.to_json())
+        return result
+
+    def to_html(self) -> str:
+        """One self-contained page with the finding, plot, tables and what to cite."""
+        return self._outcome.html()
+
+    def to_dataframe(self, table: str | None = None) -> Any:
+        """The main table, or the one named, as a ``pandas.DataFrame``.
+
+        The columns' units are in ``frame.attrs["units"]``.
+        """
+        return _export.dataframe(self._outcome.table(table))
+
+    def to_annotations(self) -> Any:
+        """The events as ``mne.Annotations``, ready for ``raw.set_annotations``.
+
+        Raises:
+            ValueError: If the method finds nothing that lies in time.
+        """
+        events = json.loads(self._outcome.events())
+        if events is None:
+            raise ValueError(f"`{self._outcome.method()}` finds no events")
+        return _export.mne_annotations(events)
+
+    def plot(self) -> Plot:
+        """The plot, which shows by itself in a notebook."""
+        return Plot(self)
+
+    def save(self, path: Path, *, table: str | None = None, array: str | None = None) -> None:
+        """Writes a file by its ending, as ``--out`` does.
+
+        Args:
+            path: Ends in .json, .csv, .tsv, .txt, .edf, .npy, .svg, .png or .html.
+            table: The table that .csv and .tsv get, if not the main one.
+            array: The array that .npy gets, if not the main one.
+        """
+        self._outcome.save(path_list(path)[0], table, array)
+
+
+def finish(outcome: _native.Outcome, stacklevel: int) -> Result:
+    """The result, after its warnings have been issued at the caller ``stacklevel`` frames up."""
+    warn(json.loads(outcome.warnings()), stacklevel + 1)
+    return Result(outcome)
+
+
+class Info(Record):
+    """What was understood of a file: ``channels``, ``annotations``, ``warnings`` and more."""
+
+    def __init__(self, found: _native.Description) -> None:
+        super().__init__(json.loads(found.json))
+        self._json, self._text = found.json, found.text
+        self._table, self._events = found.table, found.events
+
+    def __repr__(self) -> str:
+        return self._text.rstrip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole description, as ``--json`` prints it."""
+        description: dict[str, Any] = json.loads(self._json)
+        return description
+
+    def to_dataframe(self) -> Any:
+        """The main table as a ``pandas.DataFrame``."""
+        return _export.dataframe(self._table)
+
+    def to_annotations(self) -> Any:
+        """The annotations as ``mne.Annotations``."""
+        return _export.mne_annotations(json.loads(self._events))

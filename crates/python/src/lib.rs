@@ -1,0 +1,24 @@
+//! The compiled part of evospec's Python package: arrays and JSON in, arrays and JSON out.
+//!
+//! The typed interface is `python/evospec/_native.pyi`.
+
+mod batch;
+mod call;
+mod input;
+mod outcome;
+mod simulate;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::batch::{Plan, run_task};
+    #[pymodule_export]
+    use crate::input::Samples;
+    #[pymodule_export]
+    use crate::outcome::{Description, Outcome, analyze, demo, info, open_report, options};
+    #[pymodule_export]
+    use crate::simulate::{Simulated, models, simulate, wavelet_transform};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,174 @@
+//! Runs the commands, and shows their results to Python.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use evospec::report::Report;
+use evospec_commands::{Error, Input, Outputs, method};
+use numpy::{PyArrayDyn, ToPyArray};
+use pyo3::prelude::*;
+use serde_json::value::RawValue;
+
+use crate::call::{from_json, interruptible, raise, to_json};
+use crate::input::Samples;
+
+/// A method's result.
+#[pyclass(frozen, module = "evospec._native")]
+pub(crate) struct Outcome(evospec_commands::Outcome);
+
+#[pyfunction]
+pub(crate) fn analyze(
+    py: Python<'_>,
+    name: &str,
+    inputs: Vec<PyRef<'_, Samples>>,
+    arguments: &str,
+    threads: Option<usize>,
+    out: Vec<PathBuf>,
+) -> PyResult<Outcome> {
+    let job = method(name).map_err(raise)?.from_json(from_json(arguments)?).map_err(raise)?;
+    let inputs: Vec<Input> = inputs.iter().map(|samples| samples.0.clone()).collect();
+    let outputs = Outputs { out, ..Outputs::default() };
+    interruptible(py, threads, |control, _| job.run_into(&inputs, control, &outputs).map(Outcome))
+}
+
+/// The name and the help of each of a method's options.
+#[pyfunction]
+pub(crate) fn options(name: &str) -> PyResult<Vec<(String, String)>> {
+    let command = method(name).map_err(raise)?.command();
+    let flags = command.get_arguments().map(|flag| (flag.get_id(), flag.get_help()));
+    Ok(flags
+        .map(|(name, help)| (name.to_string(), help.map(ToString::to_string).unwrap_or_default()))
+        .collect())
+}
+
+#[pyfunction]
+pub(crate) fn demo(
+    py: Python<'_>,
+    name: &str,
+    seed: u64,
+    threads: Option<usize>,
+) -> PyResult<Outcome> {
+    interruptible(py, threads, |control, _| method(name)?.demo(seed, control).map(Outcome))
+}
+
+#[pyfunction]
+pub(crate) fn open_report(
+    py: Python<'_>,
+    json: &str,
+    stored: Option<PathBuf>,
+) -> PyResult<Outcome> {
+    let report = py.detach(|| Report::from_json(json)).map_err(raise)?;
+    Ok(Outcome(evospec_commands::Outcome::reopened(report, stored)))
+}
+
+impl Outcome {
+    fn render<T: Send, E: Into<Error> + Send>(
+        &self,
+        py: Python<'_>,
+        form: impl FnOnce(&Report) -> Result<T, E> + Send,
+    ) -> PyResult<T> {
+        py.detach(|| form(&self.0.report)).map_err(raise)
+    }
+}
+
+#[pymethods]
+impl Outcome {
+    fn method(&self) -> &str {
+        self.0.report.method()
+    }
+
+    fn finding(&self) -> String {
+        self.0.report.finding()
+    }
+
+    fn text(&self) -> String {
+        self.0.report.to_text()
+    }
+
+    fn json(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, Report::to_json)
+    }
+
+    fn svg(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, Report::to_svg)
+    }
+
+    fn png(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        self.render(py, Report::to_png)
+    }
+
+    fn html(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, Report::to_html)
+    }
+
+    /// Each field's name with its JSON, or with `None` if that is too long to parse unasked.
+    fn fields(&self, py: Python<'_>) -> PyResult<BTreeMap<String, Option<String>>> {
+        /// A megabyte takes Python some 10 ms; the arrays of `replicates` can have hundreds.
+        const LONGEST_FIELD: usize = 1 << 20;
+        self.render(py, |report| {
+            let json = report.to_json()?;
+            let fields: BTreeMap<String, &RawValue> =
+                serde_json::from_str(&json).map_err(Error::input)?;
+            let if_short = |field: &str| (field.len() <= LONGEST_FIELD).then(|| field.to_owned());
+            Ok::<_, Error>(
+                fields.into_iter().map(|(name, field)| (name, if_short(field.get()))).collect(),
+            )
+        })
+    }
+
+    fn array_names(&self) -> Vec<&str> {
+        self.0.report.array_names()
+    }
+
+    fn array<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
+        Ok(self.0.report.array(Some(name)).map_err(raise)?.to_pyarray(py))
+    }
+
+    fn table(&self, name: Option<&str>) -> PyResult<String> {
+        to_json(&self.0.report.table(name).map_err(raise)?)
+    }
+
+    fn events(&self) -> PyResult<String> {
+        to_json(&self.0.report.events())
+    }
+
+    fn warnings(&self) -> PyResult<String> {
+        to_json(&self.0.report.warnings())
+    }
+
+    fn save(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        table: Option<String>,
+        array: Option<String>,
+    ) -> PyResult<()> {
+        py.detach(|| Outputs { out: vec![path], table, array }.write(&self.0)).map_err(raise)
+    }
+}
+
+/// What `info` understood, each part as text or JSON.
+#[pyclass(frozen, get_all, module = "evospec._native")]
+pub(crate) struct Description {
+    json: String,
+    text: String,
+    table: String,
+    events: String,
+}
+
+#[pyfunction]
+pub(crate) fn info(
+    py: Python<'_>,
+    input: &Samples,
+    arguments: &str,
+    out: Vec<PathBuf>,
+) -> PyResult<Description> {
+    let arguments = from_json(arguments)?;
+    let found = interruptible(py, None, |control, _| {
+        let found = evospec_commands::info::describe(&input.0, &arguments, control)?;
+        Outputs { out, ..Outputs::default() }.write_description(&found)?;
+        Ok(found)
+    })?;
+    let (table, events) = (to_json(&found.table)?, to_json(&found.events)?);
+    Ok(Description { json: found.json.to_string(), text: found.text, table, events })
+}
