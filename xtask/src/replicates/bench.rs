@@ -1,0 +1,99 @@
+//! Times `replicates` beside R's wavethresh, and measures its memory and growth.
+
+use anyhow::{Context, Result, bail, ensure};
+use evospec::Signal;
+use evospec::replicates::{Analysis, Options};
+use evospec::wavelet::Wavelet;
+use evospec_core::random::{Purpose, normals, stream};
+
+use super::runs::analyze;
+use crate::bench::{Bench, Target, cpu_seconds, measure, rscript};
+
+const NOISE: Purpose = Purpose::new("xtask/replicates/bench");
+
+/// The size of the paper's recordings.
+const TRIALS: usize = 256;
+const SAMPLES: usize = 2048;
+
+/// Of the largest value compared; the taps of la10 are good to 2e-10.
+const AGREEMENT: f64 = 1e-8;
+
+/// White noise, on which coherence is defined everywhere and so costs most.
+fn noise(trials: usize, samples: usize) -> Result<Vec<Signal<'static>>> {
+    let trial =
+        |index| Signal::from_vec(normals(&mut stream(0, NOISE, index as u64), samples), 1.0);
+    Ok((0..trials).map(trial).collect::<Result<_, _>>()?)
+}
+
+/// The options of a procedure, with the wavelet that the paper uses on its hippocampus recordings.
+fn options(procedure: &str) -> Result<Options> {
+    let mut options = if procedure == "RLSW2" { Options::paper() } else { Options::default() };
+    options.wavelet = Wavelet::least_asymmetric(10)?;
+    if procedure == "coherence" {
+        (options.coherence, options.coherence_lags) = (Some(TRIALS / 2), Some(TRIALS - 1));
+    }
+    Ok(options)
+}
+
+pub(super) fn run(bench: &mut Bench) -> Result<()> {
+    let trials = noise(TRIALS, SAMPLES)?;
+    let [matrix, rest] = wavethresh(bench, &trials, &analyze(&trials, &options("RLSW2")?)?)?;
+    for (procedure, least) in [("RLSW2", 25.0), ("default", 5.0)] {
+        let options = options(procedure)?;
+        let ours = cpu_seconds(5, || analyze(&trials, &options))?;
+        bench.record(&format!("{procedure}, {TRIALS} × {SAMPLES}"), ours, "s", Target::None);
+        let what = format!("{procedure} faster than RLSW2 in wavethresh");
+        bench.record(&what, (matrix + rest) / ours, "times", Target::AtLeast(least));
+        bench.record(&format!("{what}, given its matrix"), rest / ours, "times", Target::None);
+        for (what, size) in [("trials", [10 * TRIALS, SAMPLES]), ("length", [TRIALS, 10 * SAMPLES])]
+        {
+            let [trials, samples] = size.map(|count| count.to_string());
+            let usage = bench.child(&[procedure, &trials, &samples])?;
+            let (what, seconds) = (format!("{procedure}, ten times the {what}"), seconds(&usage)?);
+            bench.record(&what, seconds / ours, "times", Target::None);
+            bench.record(&format!("{what}: memory"), usage.megabytes, "MB", Target::None);
+        }
+    }
+    let usage = bench.child(&["coherence", &TRIALS.to_string(), &SAMPLES.to_string()])?;
+    let what = "default with the coherence of all pairs";
+    bench.record(what, seconds(&usage)?, "s", Target::None);
+    bench.record(&format!("{what}: memory"), usage.megabytes, "MB", Target::AtMost(200.0));
+    Ok(())
+}
+
+fn seconds(usage: &crate::bench::Usage) -> Result<f64> {
+    usage.json()?["seconds"].as_f64().context("no time was reported")
+}
+
+/// The time of the same estimate in R: for the inner-product matrix, which R can keep for a later
+/// estimate of the same length, and for the rest. Our own times always include that matrix.
+fn wavethresh(bench: &mut Bench, trials: &[Signal], ours: &Analysis) -> Result<[f64; 2]> {
+    let path = bench.scratch("trials.f64");
+    let samples = trials.iter().flat_map(|trial| trial.channel(0));
+    std::fs::write(&path, samples.flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>())?;
+    let windows = [ours.options.trial_window, ours.options.time_window_samples]
+        .map(Option::unwrap_or_default);
+    let sizes = [TRIALS, SAMPLES, windows[0], windows[1]].map(|count| count.to_string());
+    let usage = measure(rscript("replicates.R", "wavethresh")?.arg(path).args(sizes))?;
+    let figures = usage.json()?;
+    let theirs: Vec<f64> = serde_json::from_value(figures["first_time_by_trial"].clone())?;
+    let ours = ours.spectrum.slice(evospec::ndarray::s![.., .., 0]);
+    let size = evospec_core::stats::largest_magnitude(&theirs);
+    let agree = ours.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < AGREEMENT * size);
+    ensure!(agree && ours.len() == theirs.len(), "wavethresh gives another estimate");
+    let matrix = figures["matrix_seconds"].as_f64().context("no time was reported")?;
+    bench.record("wavethresh: the inner-product matrix", matrix, "s", Target::None);
+    bench.record("wavethresh: the rest of RLSW2", seconds(&usage)?, "s", Target::None);
+    Ok([matrix, seconds(&usage)?])
+}
+
+/// Runs one procedure on so many trials of so many samples, and prints its time.
+pub(super) fn child(arguments: &[String]) -> Result<()> {
+    let [procedure, trials, samples] = arguments else {
+        bail!("expected a procedure, a number of trials and a number of samples");
+    };
+    let (trials, options) = (noise(trials.parse()?, samples.parse()?)?, options(procedure)?);
+    let seconds = cpu_seconds(1, || analyze(&trials, &options))?;
+    println!("{}", serde_json::json!({ "seconds": seconds }));
+    Ok(())
+}
