@@ -9,6 +9,9 @@ use crate::{Analysis, BandShare, SkipReason, Skipped};
 /// With shorter epochs the default intervals cover less often than they claim on peaked spectra.
 pub(crate) const RELIABLE_SAMPLES: usize = 500;
 
+/// With fewer epochs, the change test exceeds its level under a correlation of 0.8 between them.
+const RELIABLE_EPOCHS: usize = 40;
+
 /// A sinusoid is reported if it dominates at least this share of the epochs.
 const LINE_PREVALENCE: f64 = 0.25;
 
@@ -41,6 +44,7 @@ impl Tally {
             ("weak_separation", self.weak_separation(analysis)),
             ("spectral_line", self.spectral_line(analysis)),
             ("few_epochs", few_epochs(analysis)),
+            ("uncertain_changes", uncertain_changes(analysis)),
             ("whitening_bias", whitening_bias(analysis)),
             ("interval_misses_estimate", interval_misses_estimate(analysis)),
             ("spectra_not_tested", spectra_not_tested(analysis)),
@@ -113,6 +117,16 @@ fn few_epochs(analysis: &Analysis) -> Option<String> {
     (!analysis.options.paper && (2..FEWEST_EPOCHS).contains(&epochs)).then(|| {
         format!(
             "changes were not sought: that needs {FEWEST_EPOCHS} epochs, and there are {epochs}"
+        )
+    })
+}
+
+fn uncertain_changes(analysis: &Analysis) -> Option<String> {
+    let epochs = analysis.epochs.len();
+    (!analysis.change_points.is_empty() && epochs < RELIABLE_EPOCHS).then(|| {
+        format!(
+            "{epochs} epochs are few: under {RELIABLE_EPOCHS}, a share that wanders slowly can \
+             pass for a change more often than the level says"
         )
     })
 }

@@ -169,6 +169,20 @@ fn a_sinusoid_fills_its_band_and_is_reported() {
 }
 
 #[test]
+fn a_change_among_few_epochs_comes_with_a_warning() {
+    for (epochs, amplitude, warned) in [(20, 3.0, true), (20, 0.0, false), (40, 3.0, false)] {
+        let tone = |(_, t): (usize, usize)| match t < 250 * epochs {
+            true => 0.0,
+            false => amplitude * (TAU * t as f64 / 10.0).sin(),
+        };
+        let samples = noise(1, 500 * epochs) + Array2::from_shape_fn((1, 500 * epochs), tone);
+        let found = analyze(&at_rate(samples, 100.0), &quick(false, |_| ())).unwrap();
+        assert_eq!(found.change_points.is_empty(), amplitude == 0.0);
+        assert_eq!(warns(&found, "uncertain_changes"), warned);
+    }
+}
+
+#[test]
 fn a_run_can_be_cancelled() {
     let mut control = Control::default().on_progress(|_| ControlFlow::Break(()));
     let found = analyze_with(&signal(noise(2, 1000)), &Options::paper(), &mut control);
