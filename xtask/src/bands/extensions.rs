@@ -25,8 +25,8 @@ pub(super) fn run(study: &mut Study) -> Result<()> {
         (case(Model::SharedPeak, 64), "sup-norm", &sup_norm, 1, 150),
         (case(Model::Coherence, 4), "sum", &sum, 1, 100),
         (case(Model::Coherence, 4), "coherence", &coherence, 1, 100),
-        (case(Model::SharedPeak, 4), "coherence", &coherence, 1, 300),
-        (case(Model::SharedPeakGain, 4), "coherence", &coherence, 1, 300),
+        (case(Model::SharedPeak, 4), "coherence", &coherence, 1, 1000),
+        (case(Model::SharedPeakGain, 4), "coherence", &coherence, 1, 1000),
     ];
     let mut rows = Vec::new();
     for (case, search, options, subjects, runs) in settings {
@@ -78,18 +78,21 @@ fn attribution(study: &mut Study) -> Result<()> {
             let runs = study.simulate(&key, study.runs(runs, 3), |seed| {
                 Ok(verdicts(&case.analyze(&options, seed)?))
             })?;
-            anyhow::Ok(
-                [0, 1].map(|index| Estimate::rate(runs.iter().flatten().map(|run| run[index]))),
-            )
+            let where_found = |index| Estimate::rate(runs.iter().flatten().map(|run| run[index]));
+            let overall = Estimate::rate(runs.iter().map(|run| run.is_some_and(|run| run[1])));
+            anyhow::Ok([where_found(0), where_found(1), overall])
         };
         let (default, published) =
-            (measure(Options::default(), 400)?, measure(economical_paper(case.samples), 25)?);
+            (measure(Options::default(), 2000)?, measure(economical_paper(case.samples), 25)?);
         for (index, quantity) in
-            ["names the true channel", "names a false one"].into_iter().enumerate()
+            ["names the true channel", "names a false one", "names a false one, of all runs"]
+                .into_iter()
+                .enumerate()
         {
             rows.push(Row::new(&setting, quantity).paper(published[index]).ours(default[index]));
         }
     }
-    let note = "Among the runs that find the edge at 0.15, which only the first channel has.";
+    let note = "Only the first channel has the edge at 0.15. Rates are among the runs that find \
+        it, unless they say otherwise.";
     study.table("attribution", "Attribution of an edge", note, rows)
 }

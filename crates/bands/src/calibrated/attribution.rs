@@ -7,7 +7,7 @@ use evospec_bootstrap::p_value;
 use evospec_core::random::{Purpose, stream};
 use evospec_core::{Control, Error};
 
-use super::features::Features;
+use super::features::{Cross, Features};
 use super::gram::{Gram, VIEWS, z_factor};
 use super::scan::NARROWEST;
 use super::search::Edge;
@@ -55,7 +55,9 @@ pub(super) fn test(
         let largest = Mutex::new(vec![f64::NEG_INFINITY; subsets.len()]);
         statistics = control
             .map("attribution", bundles.len(), |index| {
-                let gram = |&component: &[usize; 2]| Gram::new(&features.of(component), &cells);
+                let gram = |&component: &[usize; 2]| {
+                    Gram::new(&features.of(component, Cross::Spectrum), &cells)
+                };
                 let grams: Vec<Gram> = bundles[index].iter().map(gram).collect();
                 let bundle = Bundle::new(&grams);
                 let drawn: Vec<f64> =

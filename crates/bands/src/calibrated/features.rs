@@ -21,6 +21,16 @@ pub(super) type Feature<'a> = CowArray<'a, f64, Ix2>;
 /// Features that are compared together, listed by subject.
 pub(super) type Group<'a> = Vec<Vec<Feature<'a>>>;
 
+/// What is compared of a pair of channels.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cross {
+    /// All of the cross-spectrum, as in the paper's attribution.
+    Spectrum,
+    /// Only what a steady coherence does not explain. The rest follows the two amplitudes, and only
+    /// at coherent frequencies, so under one gain on all frequencies it would make edges.
+    Coherence,
+}
+
 /// The source of every channel's and pair's features, by subject and channel.
 pub(super) struct Features {
     amplitudes: Vec<Vec<Array2<f64>>>,
@@ -47,11 +57,12 @@ impl Features {
     }
 
     /// The features of one channel, given as `[c, c]`, or of one pair.
-    pub(super) fn of(&self, [first, second]: [usize; 2]) -> Group<'_> {
+    pub(super) fn of(&self, [first, second]: [usize; 2], compared: Cross) -> Group<'_> {
         if first == second {
             self.amplitudes.iter().map(|subject| vec![subject[first].view().into()]).collect()
         } else {
-            self.complex.iter().map(|subject| cross(&subject[first], &subject[second])).collect()
+            let pair = |subject: &Vec<_>| cross(&subject[first], &subject[second], compared);
+            self.complex.iter().map(pair).collect()
         }
     }
 
@@ -69,8 +80,8 @@ impl Features {
             return Err(Error::option("coherence", "set", expected));
         }
         let components = components(channels, options.coherence);
-        let groups =
-            control.map("envelopes", components.len(), |index| self.of(components[index]))?;
+        let group = |index: usize| self.of(components[index], Cross::Coherence);
+        let groups = control.map("envelopes", components.len(), group)?;
         if options.sup_norm {
             return Ok(groups);
         }
@@ -103,7 +114,11 @@ pub(super) fn terms(courses: &Array2<f64>) -> Array2<f64> {
 }
 
 /// The real and imaginary part of the cross-spectrum, on the scale of a relative amplitude.
-fn cross(first: &Array2<Complex64>, second: &Array2<Complex64>) -> Vec<Feature<'static>> {
+fn cross(
+    first: &Array2<Complex64>,
+    second: &Array2<Complex64>,
+    compared: Cross,
+) -> Vec<Feature<'static>> {
     let divide = |value: Complex64, by: f64| if by > 0.0 { value / by } else { Complex64::ZERO };
     let mut products = Zip::from(first).and(second).map_collect(|first, second| {
         let product = first * second.conj();
@@ -113,6 +128,10 @@ fn cross(first: &Array2<Complex64>, second: &Array2<Complex64>) -> Vec<Feature<'
         let mean =
             cell.iter().map(|value| value.norm_sqr().sqrt()).sum::<f64>() / cell.len() as f64;
         cell.mapv_inplace(|value| divide(value, mean));
+        if compared == Cross::Coherence {
+            let steady = cell.sum() / cell.len() as f64;
+            cell.mapv_inplace(|value| value - steady * value.norm_sqr().sqrt());
+        }
     }
     vec![
         terms(&products.mapv(|value| value.re)).into(),

@@ -6,7 +6,7 @@ use ndarray::{Array2, s};
 use proptest::prelude::*;
 use rand::seq::SliceRandom;
 
-use super::features::Features;
+use super::features::{Cross, Features};
 use super::gram::{COURSE, DRIFT, Gram, VIEWS};
 use super::scan::{self, Scan};
 use crate::cells::{Cells, Grid};
@@ -118,7 +118,7 @@ fn every_stage_matches_the_stored_numpy_values() {
         let envelope = &channel.relative().row(0) * (channel.means[0] * subjects[0].scales[index]);
         assert_close(&envelope, &column("envelope_first_cell"), 1e-9);
         assert_close(
-            features.of([index, index])[0][0].slice(s![0, 1..]),
+            features.of([index, index], Cross::Spectrum)[0][0].slice(s![0, 1..]),
             &column("features_first_cell"),
             1e-9,
         );

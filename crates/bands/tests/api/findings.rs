@@ -114,6 +114,17 @@ fn an_edge_in_coherence_alone_needs_that_option() {
 }
 
 #[test]
+fn a_gain_on_a_coherent_rhythm_makes_no_edge_in_coherence() {
+    let alarms = count(40, |seed| {
+        let options =
+            options(false, |o| (o.seed, o.coherence, o.attribution) = (seed, true, false));
+        !run(&signal(Model::SharedPeakGain, 4000, 4, seed), &options).partitions.is_empty()
+    });
+    // 2 are expected, with a standard deviation of 1.4.
+    assert!(alarms <= 6, "{alarms}");
+}
+
+#[test]
 fn subjects_of_any_length_rate_and_channel_order_are_pooled() {
     let first = Signal::from_array(Model::M3b2.simulate(1000, 5, 0).unwrap(), 100.0).unwrap();
     let mut data = Model::M3b2.simulate(1377, 5, 1).unwrap();
