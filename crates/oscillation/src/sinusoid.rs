@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use evospec_core::fourier::{Complex64, RealFft};
+use evospec_core::simd::vectorised;
 use evospec_core::stats::argmax;
 
 /// A column whose squared norm is under this share of the span's length is rounding error, as the
@@ -17,7 +18,7 @@ const PADDING: usize = 4;
 const MOST_STEPS: usize = 8;
 
 /// Phasors that turn side by side, so that none waits for the one before it.
-const INTERLEAVED: usize = 4;
+const INTERLEAVED: usize = 8;
 
 /// exp(iωt) for t = `first`, `first` + 1, …
 pub(crate) fn phasors(frequency: f64, first: f64) -> impl Iterator<Item = Complex64> {
@@ -35,21 +36,31 @@ fn projections(part: &[f64], frequency: f64) -> (Complex64, f64) {
         (cosines[lane], sines[lane]) = (phasor.re, phasor.im);
     }
     let step = Complex64::cis(frequency * INTERLEAVED as f64);
-    let mut sums = [[0.0; INTERLEAVED]; 3];
-    let mut add = |values: &[f64]| {
-        for (lane, value) in values.iter().enumerate().take(INTERLEAVED) {
-            let (cosine, sine) = (cosines[lane], sines[lane]);
-            sums[0][lane] += cosine * value;
-            sums[1][lane] += sine * value;
-            sums[2][lane] += cosine * cosine;
-            cosines[lane] = cosine * step.re - sine * step.im;
-            sines[lane] = cosine * step.im + sine * step.re;
-        }
-    };
     let (chunks, rest) = part.as_chunks::<INTERLEAVED>();
-    chunks.iter().for_each(|chunk| add(chunk));
-    add(rest);
-    let [real, imaginary, cosine_norm] = sums.map(|lanes| lanes.iter().sum());
+    let sums = vectorised(
+        #[inline(always)]
+        move || {
+            let [mut real, mut imaginary, mut norm] = [[0.0; INTERLEAVED]; 3];
+            for chunk in chunks {
+                for lane in 0..INTERLEAVED {
+                    let (cosine, sine) = (cosines[lane], sines[lane]);
+                    real[lane] += cosine * chunk[lane];
+                    imaginary[lane] += sine * chunk[lane];
+                    norm[lane] += cosine * cosine;
+                    cosines[lane] = cosine * step.re - sine * step.im;
+                    sines[lane] = cosine * step.im + sine * step.re;
+                }
+            }
+            [real, imaginary, norm, cosines, sines]
+        },
+    );
+    let [mut real, mut imaginary, mut norm, cosines, sines] = sums;
+    for (lane, value) in rest.iter().enumerate() {
+        real[lane] += cosines[lane] * value;
+        imaginary[lane] += sines[lane] * value;
+        norm[lane] += cosines[lane] * cosines[lane];
+    }
+    let [real, imaginary, cosine_norm] = [real, imaginary, norm].map(|lanes| lanes.iter().sum());
     (Complex64::new(real, imaginary), cosine_norm)
 }
 
@@ -168,6 +179,19 @@ impl Fit {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn projections_equal_their_sums_at_any_length() {
+        for length in 1..=3 * INTERLEAVED {
+            let part: Vec<f64> = (0..length).map(|t| (t as f64).sqrt() - 2.0).collect();
+            let phasor = |t: usize| Complex64::cis(0.7 * (t as f64 - (length - 1) as f64 / 2.0));
+            let (products, cosine_norm) = projections(&part, 0.7);
+            let literal: Complex64 = (0..length).map(|t| part[t] * phasor(t)).sum();
+            let literal_norm: f64 = (0..length).map(|t| phasor(t).re.powi(2)).sum();
+            assert!((products - literal).norm() < 1e-12, "{length}");
+            assert!((cosine_norm - literal_norm).abs() < 1e-12, "{length}");
+        }
+    }
 
     #[test]
     fn a_pure_sinusoid_is_recovered_from_two_cycles_up_to_nyquist() {

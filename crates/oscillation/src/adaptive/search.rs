@@ -185,7 +185,8 @@ impl<'a> Search<'a> {
             let Some(line) = self.bursts.judge(&rest, fit, alpha * alpha) else { break };
             line.fit.subtract_from(&mut rest, 0);
             lines.push(line);
-            for _ in 0..REFITS {
+            let refits = if lines.len() > 1 { REFITS } else { 0 };
+            for _ in 0..refits {
                 for Burst { fit, .. } in &mut lines {
                     add(&mut rest, &fit.values(), 1.0);
                     *fit =
