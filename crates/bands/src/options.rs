@@ -30,7 +30,7 @@ pub struct Options {
     /// Default search only: looks for an edge in any one channel, not in their sum. Better where
     /// few of many channels have it, worse where all have it weakly.
     pub sup_norm: bool,
-    /// Default search only: also looks for edges in the cross-spectra of pairs of channels.
+    /// Default search only: also looks for edges in the coherence of pairs of channels.
     pub coherence: bool,
     /// Published test only: the length of the local periodogram (N), an even number. Default
     /// `None`: T^0.7.

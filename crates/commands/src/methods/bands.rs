@@ -49,7 +49,7 @@ struct Arguments {
     /// Look for edges in any one channel, not in their sum: for many channels, of which few matter
     #[arg(long, help_heading = DEFAULT_SEARCH)]
     sup_norm: bool,
-    /// Also look for edges in the cross-spectra of pairs of channels
+    /// Also look for edges in the coherence of pairs of channels
     #[arg(long, help_heading = DEFAULT_SEARCH)]
     coherence: bool,
     /// Run the test of Sundararajan and Bruce, which assumes a flat spectrum
