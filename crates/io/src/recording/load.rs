@@ -112,7 +112,11 @@ impl Recording {
         Ok(Loaded { signal, warnings })
     }
 
-    pub(super) fn common_rate(&self, indices: &[usize]) -> Result<f64> {
+    /// The rate in Hz that these channels share, or 1 if they have none.
+    ///
+    /// # Errors
+    /// If no channel is given, one does not exist, or they differ in rate.
+    pub fn common_rate(&self, indices: &[usize]) -> Result<f64> {
         let channels = indices.iter().map(|&index| self.channel(index));
         let mut channels = channels.collect::<Result<Vec<_>>>()?;
         channels.dedup_by_key(|channel| channel.rate);

@@ -23,7 +23,7 @@ pub(super) fn analyze(
     run: &mut Run,
 ) -> Result<Analysis, Error> {
     let chosen: Vec<&Channel> = channels.iter().map(|&at| &recording.channels()[at]).collect();
-    let rate = common_rate(&chosen)?;
+    let rate = recording.common_rate(channels)?;
     let segments = recording.segments_in(channels[0], span)?;
     let last = &segments[segments.len() - 1];
     let covered = [segments[0].start, last.start + last.samples.len() as f64 / rate];
@@ -54,22 +54,6 @@ pub(super) fn analyze(
         run.warnings.push(Warning::new("span_cut", message));
     }
     Ok(analysis)
-}
-
-/// The channels' rate, or 1 if they have none.
-fn common_rate(channels: &[&Channel]) -> Result<f64, Error> {
-    let rate = |channel: &Channel| channel.rate.unwrap_or(1.0);
-    match channels.iter().find(|other| other.rate != channels[0].rate) {
-        None => Ok(rate(channels[0])),
-        Some(other) => Err(Error::input(format!(
-            "the channels differ in rate ({:?} has {} Hz, {:?} has {} Hz); choose some of one rate \
-             with `channel`",
-            channels[0].name,
-            rate(channels[0]),
-            other.name,
-            rate(other),
-        ))),
-    }
 }
 
 /// Whether every channel has each sample. It adds to each channel's count of `missing` ones.
