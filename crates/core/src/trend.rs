@@ -1,5 +1,7 @@
 //! Polynomial trends.
 
+use crate::simd::dot;
+
 /// Subtracts the least-squares polynomial of this `degree` in the sample index: 0 removes the
 /// mean, 1 a line.
 ///
@@ -24,8 +26,7 @@ pub fn remove_polynomial(values: &mut [f64], degree: usize) {
     };
     for order in (0..=degree).take(values.len()) {
         let basis: Vec<f64> = (0..values.len()).map(|index| gram(order, index)).collect();
-        let dot = |other: &[f64]| basis.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
-        let coefficient = dot(values) / dot(&basis);
+        let coefficient = dot(&basis, values) / dot(&basis, &basis);
         for (value, term) in values.iter_mut().zip(&basis) {
             *value -= coefficient * term;
         }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use evospec_core::fourier::{Complex64, RealFft};
-use evospec_core::simd::vectorised;
+use evospec_core::simd::{dot, vectorised};
 use evospec_core::stats::argmax;
 
 /// A column whose squared norm is under this share of the span's length is rounding error, as the
@@ -54,6 +54,7 @@ fn projections(part: &[f64], frequency: f64) -> (Complex64, f64) {
             [real, imaginary, norm, cosines, sines]
         },
     );
+    // The rest is added out here: sharing the loop above with it halves that loop's speed.
     let [mut real, mut imaginary, mut norm, cosines, sines] = sums;
     for (lane, value) in rest.iter().enumerate() {
         real[lane] += cosines[lane] * value;
@@ -150,7 +151,6 @@ impl Fit {
     pub(crate) fn with_smooth_envelope(&self, series: &[f64]) -> Vec<f64> {
         let part = &series[self.span.clone()];
         let length = part.len() as f64;
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut values = vec![0.0; part.len()];
         let mut basis: Vec<Vec<f64>> = Vec::new();
         for (power, phase) in (0..3).flat_map(|power| [(power, 0.0), (power, PI / 2.0)]) {

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use evospec::wavelet::Wavelet;
+use evospec_core::simd::dot;
 use evospec_core::stats::{argmax, mean, prefix_sums};
 use evospec_core::trend::remove_polynomial;
 
@@ -64,8 +65,4 @@ fn squares(series: &[f64], wavelet: &[f64], scale: usize) -> Vec<f64> {
     let mut taps: Vec<f64> = (0..3 * scale).map(tap).collect();
     remove_polynomial(&mut taps, 1);
     prefix_sums(series.windows(taps.len()).map(|part| dot(part, &taps).powi(2)))
-}
-
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    evospec::ndarray::aview1(first).dot(&evospec::ndarray::aview1(second))
 }
